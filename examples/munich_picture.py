@@ -5,8 +5,8 @@ import sys
 from matplotlib.figure import Figure
 
 from uav_corridor_benchmarks import Task, search
-from uav_corridor_benchmarks.planning.report.coverage import draw_coverage
-from uav_corridor_benchmarks.planning.report.survey import corridor_profiles
+from uav_corridor_benchmarks.planner.report.coverage import draw_coverage
+from uav_corridor_benchmarks.planner.report.survey import corridor_profiles
 from uav_corridor_env.towns import traced_city
 
 munich = traced_city("munich")

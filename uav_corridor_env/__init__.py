@@ -1,17 +1,20 @@
 """UAVCorridor's simulator and Gymnasium environments, which importing it registers."""
 
+import sys as _sys
+
 import gymnasium as _gymnasium
 
-from uav_corridor_env.configuration import Configuration
-from uav_corridor_env.counters import Counters
-from uav_corridor_env.env import UAVCorridorEnv
+from uav_corridor_env.envs import env, town_env, town_vector_env, vector_env
+from uav_corridor_env.envs.env import UAVCorridorEnv
 from uav_corridor_env.errors import InputError, InputWarning
-from uav_corridor_env.loading.antennas import load_pattern
-from uav_corridor_env.parts import (
+from uav_corridor_env.files.antennas import load_pattern
+from uav_corridor_env.files.gain_maps import GainMaps
+from uav_corridor_env.scenario import (
     Antenna,
     Area,
     Cell,
     Channel,
+    Configuration,
     Corridor,
     Ground,
     Layout,
@@ -20,11 +23,13 @@ from uav_corridor_env.parts import (
     Radio,
     Requirements,
     Route,
+    Scenario,
     Sky,
 )
-from uav_corridor_env.sample import Sample
-from uav_corridor_env.scenario import Scenario
-from uav_corridor_env.simulator import Simulator
+from uav_corridor_env.simulation.counters import Counters
+from uav_corridor_env.simulation.sample import Sample
+from uav_corridor_env.simulation.simulator import Simulator
+from uav_corridor_env.towns import traced_city
 
 __all__ = [
     "Antenna",
@@ -34,6 +39,7 @@ __all__ = [
     "Configuration",
     "Corridor",
     "Counters",
+    "GainMaps",
     "Ground",
     "InputError",
     "InputWarning",
@@ -49,7 +55,12 @@ __all__ = [
     "Sky",
     "UAVCorridorEnv",
     "load_pattern",
+    "traced_city",
 ]
+
+# Stored Gymnasium specs name these modules without `envs`.
+for _module in (env, vector_env, town_env, town_vector_env):
+    _sys.modules[_module.__name__.replace(".envs.", ".")] = _module
 
 _gymnasium.register(
     "UAVCorridor-v0",

@@ -7,8 +7,8 @@ import numpy as np
 from uav_corridor_agents.agent import Agent
 from uav_corridor_agents.problem import Problem
 from uav_corridor_env import Configuration, InputError
-from uav_corridor_env.bounds import BASELINE_TILT_DEG, TILT_BOUNDS_DEG
 from uav_corridor_env.errors import check_flag, check_number
+from uav_corridor_env.scenario.bounds import BASELINE_TILT_DEG, TILT_BOUNDS_DEG
 
 
 @dataclass(frozen=True, kw_only=True)

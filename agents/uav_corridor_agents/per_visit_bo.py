@@ -12,8 +12,8 @@ from uav_corridor_agents.support.gaussian_process import GaussianProcess
 from uav_corridor_agents.support.matern import Array, Posterior
 from uav_corridor_agents.support.paper_steps import StoppingRule, log_expected_improvement
 from uav_corridor_env import Configuration
-from uav_corridor_env.bounds import TILT_BOUNDS_DEG
 from uav_corridor_env.errors import check_integer, check_number
+from uav_corridor_env.scenario.bounds import TILT_BOUNDS_DEG
 
 _REFIT_EVERY, _FIT_ITERATIONS = 10, 8
 

@@ -18,9 +18,9 @@ from uav_corridor_env import (
     Scenario,
     Sky,
 )
-from uav_corridor_env.bounds import TILT_BOUNDS_DEG
-from uav_corridor_env.legal import LegalPlans, settings_of
-from uav_corridor_env.parts import hex_grid
+from uav_corridor_env.scenario import hex_grid
+from uav_corridor_env.scenario.bounds import TILT_BOUNDS_DEG
+from uav_corridor_env.simulation.legal import LegalPlans, settings_of
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,9 +2,9 @@
 
 from uav_corridor_agents.agent import Agent
 from uav_corridor_agents.problem import Problem
-from uav_corridor_agents.white_box import best_plan, check_settings
+from uav_corridor_agents.search import best_plan, check_settings
 from uav_corridor_env import Configuration, InputError
-from uav_corridor_env.objectives import Objective
+from uav_corridor_env.simulation.objectives import Objective
 
 
 class Twin(Agent):

@@ -5,12 +5,12 @@ from collections.abc import Generator
 import numpy as np
 
 from uav_corridor_agents.agent import Agent
-from uav_corridor_agents.corrected import Model, Planner
-from uav_corridor_agents.corrected.posterior import Posterior
-from uav_corridor_agents.corrected.prior import prior_of
 from uav_corridor_agents.problem import Problem
-from uav_corridor_agents.white_box import check_settings
-from uav_corridor_agents.white_box.fixed_drops import Array
+from uav_corridor_agents.search import check_settings
+from uav_corridor_agents.search.fixed_drops import Array
+from uav_corridor_agents.twin_model import Model, Planner
+from uav_corridor_agents.twin_model.posterior import Posterior
+from uav_corridor_agents.twin_model.prior import prior_of
 from uav_corridor_env import Configuration
 from uav_corridor_env.errors import check_flag
 

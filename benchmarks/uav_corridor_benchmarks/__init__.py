@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from uav_corridor_benchmarks.benchmark import bench
-    from uav_corridor_benchmarks.function import as_function
-    from uav_corridor_benchmarks.planning import evaluate, optimize, search
-    from uav_corridor_benchmarks.plugins import AgentSpec
-    from uav_corridor_benchmarks.records import Run, load_runs, load_trace
+    from uav_corridor_benchmarks.harness import check_agent
+    from uav_corridor_benchmarks.harness.plugins import AgentSpec
+    from uav_corridor_benchmarks.harness.records import Run, load_runs, load_trace
+    from uav_corridor_benchmarks.planner import evaluate, optimize, search
     from uav_corridor_benchmarks.reports import write_report
-    from uav_corridor_benchmarks.running import check_agent
     from uav_corridor_benchmarks.tasks import Task, best_known_configuration, get_suite, get_task
+    from uav_corridor_benchmarks.tasks.function import as_function
 
 __all__ = [
     "AgentSpec",
@@ -33,20 +33,20 @@ __all__ = [
 
 # Loaded on first use, so that the command line starts quickly.
 _MODULES = {
-    "AgentSpec": "plugins",
-    "Run": "records",
+    "AgentSpec": "harness.plugins",
+    "Run": "harness.records",
     "Task": "tasks",
-    "as_function": "function",
+    "as_function": "tasks.function",
     "bench": "benchmark",
     "best_known_configuration": "tasks",
-    "check_agent": "running",
-    "evaluate": "planning",
+    "check_agent": "harness",
+    "evaluate": "planner",
     "get_suite": "tasks",
     "get_task": "tasks",
-    "load_runs": "records",
-    "load_trace": "records",
-    "optimize": "planning",
-    "search": "planning",
+    "load_runs": "harness.records",
+    "load_trace": "harness.records",
+    "optimize": "planner",
+    "search": "planner",
     "write_report": "reports",
 }
 

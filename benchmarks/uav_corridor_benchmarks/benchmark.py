@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from uav_corridor_benchmarks.records import Folder, Run, store
-from uav_corridor_benchmarks.running import Job, plan_jobs, run_jobs
-from uav_corridor_benchmarks.running.jobs import Tasks
+from uav_corridor_benchmarks.harness import Job, plan_jobs, run_jobs
+from uav_corridor_benchmarks.harness.jobs import Tasks
+from uav_corridor_benchmarks.harness.records import Folder, Run, store
 from uav_corridor_env.files.writing import write_atomically
 
 FAILURES = Path("runs", "failures.txt")

@@ -14,9 +14,9 @@ from uav_corridor_agents.beam_bo.geometry import Geometry
 from uav_corridor_agents.beam_bo.lobes import Lobes
 from uav_corridor_agents.beam_bo.planner import Planner
 from uav_corridor_benchmarks import AgentSpec, Task, get_task
-from uav_corridor_benchmarks.running import Job, run_job
+from uav_corridor_benchmarks.harness import Job, run_job
 from uav_corridor_env import Antenna, Cell, Ground, Layout, Radio, Route, Scenario, Sky
-from uav_corridor_env.objectives import METRICS
+from uav_corridor_env.simulation.objectives import METRICS
 
 SMALL = get_task("small").scenario
 # No built-in task has this band, spacing, antenna or power range.

@@ -6,11 +6,11 @@ import pytest
 from uav_corridor_agents import Knowledge, Problem
 from uav_corridor_agents.blind import FAMILY, TRAINED, Blind
 from uav_corridor_benchmarks import AgentSpec, Task, get_task
-from uav_corridor_benchmarks.plugins import as_spec
+from uav_corridor_benchmarks.harness.plugins import as_spec
 from uav_corridor_benchmarks.tasks import scorer_for
 from uav_corridor_env import InputError, Limits, Simulator
-from uav_corridor_env.legal import LegalPlans
-from uav_corridor_env.tally import tally_of
+from uav_corridor_env.simulation.drop_count import tally_of
+from uav_corridor_env.simulation.legal import LegalPlans
 
 SMALL = get_task("small").scenario
 

@@ -8,15 +8,15 @@ import pytest
 from uav_corridor_agents.policy import Policy
 from uav_corridor_agents.policy.calibration import Calibration
 from uav_corridor_agents.policy.network import SHIPPED_WEIGHTS, Network
-from uav_corridor_agents.white_box.crowd import Crowd
+from uav_corridor_agents.search.crowd import Crowd
 from uav_corridor_benchmarks import Task, get_task
-from uav_corridor_benchmarks.plugins import as_spec
+from uav_corridor_benchmarks.harness.plugins import as_spec
+from uav_corridor_benchmarks.studies.training.imitation import play
 from uav_corridor_benchmarks.tasks import scorer_for
-from uav_corridor_benchmarks.training.imitation import play
 from uav_corridor_env import Configuration, Counters, InputError, Layout, Limits
-from uav_corridor_env.episodes import Rules
-from uav_corridor_env.legal import LegalPlans, settings_of
-from uav_corridor_env.objectives import Objective
+from uav_corridor_env.envs.episodes import Rules
+from uav_corridor_env.simulation.legal import LegalPlans, settings_of
+from uav_corridor_env.simulation.objectives import Objective
 
 SMALL = get_task("small").scenario
 

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from uav_corridor_agents import Problem
 from uav_corridor_benchmarks import AgentSpec, Task, get_task
-from uav_corridor_benchmarks.running import Job, run_job
-from uav_corridor_benchmarks.running.one_run import checkpoints
+from uav_corridor_benchmarks.harness import Job, run_job
+from uav_corridor_benchmarks.harness.one_run import checkpoints
 from uav_corridor_benchmarks.tasks import TASKS
 from uav_corridor_env import Configuration, InputError, Layout, Scenario, Simulator
 

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from uav_corridor_agents import Knowledge, Problem
-from uav_corridor_agents.corrected.posterior import Posterior
-from uav_corridor_agents.corrected.prior import Doubt, Prior
 from uav_corridor_agents.twin_bo import TwinBO
+from uav_corridor_agents.twin_model.posterior import Posterior
+from uav_corridor_agents.twin_model.prior import Doubt, Prior
 from uav_corridor_benchmarks import Task, get_task, optimize
 from uav_corridor_benchmarks.cli import main
-from uav_corridor_benchmarks.planning import commands
+from uav_corridor_benchmarks.planner import commands
 from uav_corridor_env import InputError, Layout, Limits, Simulator
-from uav_corridor_env.legal import LegalPlans
-from uav_corridor_env.objectives import Objective
+from uav_corridor_env.simulation.legal import LegalPlans
+from uav_corridor_env.simulation.objectives import Objective
 
 SMALL = get_task("small").scenario
 LIMITED = replace(SMALL, limits=Limits(tilt_deg=(-20, 20), tilt_step_deg=1, max_changed_cells=5))

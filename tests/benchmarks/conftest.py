@@ -2,8 +2,8 @@ import sys
 
 import pytest
 
-from uav_corridor_benchmarks.plugins import as_spec
-from uav_corridor_benchmarks.running import Job, run_job
+from uav_corridor_benchmarks.harness import Job, run_job
+from uav_corridor_benchmarks.harness.plugins import as_spec
 from uav_corridor_benchmarks.tasks import Task, get_task, scorer_for
 
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from uav_corridor_env import Corridor, Ground, Layout, Radio, Sample, Scenario
-from uav_corridor_env.kernel import sinr
+from uav_corridor_env.simulation.kernel import sinr
 
 AREA_KM2 = 2.0
 # One site of three cells, three ground users and two UAVs, on 20 MHz.

@@ -4,7 +4,7 @@ import numpy as np
 
 from uav_corridor_env import Antenna, Cell, Layout, Route, Scenario
 from uav_corridor_env.files.gain_maps import GainMaps
-from uav_corridor_env.parts import Channel
+from uav_corridor_env.scenario import Channel
 
 CELLS = tuple(
     Cell(site=site, x_m=x_m, y_m=y_m, height_m=25, azimuth_deg=azimuth_deg, tilt_deg=-8)

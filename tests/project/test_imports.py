@@ -56,12 +56,12 @@ def test_no_help_page_loads_anything_heavy():
 
 def test_no_agent_takes_the_simulator_but_through_the_white_box():
     name = "uav_corridor_env.Simulator"
-    assert importers("agents", name) == importers("agents/uav_corridor_agents/white_box", name)
+    assert importers("agents", name) == importers("agents/uav_corridor_agents/search", name)
 
 
 def test_compiled_code_takes_no_value_that_the_cache_key_misses():
     """Numba bakes in the globals that it reads, and its key covers two folders only."""
-    kernel = ROOT / "uav_corridor_env" / "kernel"
+    kernel = ROOT / "uav_corridor_env" / "simulation" / "kernel"
     assigned = {
         node.id
         for node in ast.walk(ast.parse((kernel / "tables.py").read_text(encoding="utf-8")))
@@ -76,5 +76,7 @@ def test_compiled_code_takes_no_value_that_the_cache_key_misses():
     for path in compiled:
         own = f"uav_corridor_agents.{path.parent.name}."
         ours = (name for name in imported_by(path) if name.startswith("uav_corridor"))
-        assert all(name.startswith(("uav_corridor_env.kernel.", own)) for name in ours), path
+        assert all(
+            name.startswith(("uav_corridor_env.simulation.kernel.", own)) for name in ours
+        ), path
         assert set(re.findall(r"\bt\.([A-Z_][A-Z_0-9]*)", texts[path])) <= assigned, path

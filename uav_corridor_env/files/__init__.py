@@ -1,1 +1,1 @@
-"""Bytes to plain values and back, one module a format. Nothing here knows a `Scenario`."""
+"""Users' files, by subject: from bytes to a part of a scenario, and back."""

@@ -12,8 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_corridor_env.errors import InputError, located, warn
-from uav_corridor_env.files import columns
-from uav_corridor_env.files.columns import (
+from uav_corridor_env.files.gain_maps import GainMaps, check_size
+from uav_corridor_env.files.geography import Point, Projection
+from uav_corridor_env.files.tables import columns
+from uav_corridor_env.files.tables.columns import (
     BS,
     DOWNTILT,
     LAT,
@@ -26,9 +28,7 @@ from uav_corridor_env.files.columns import (
     X,
     Y,
 )
-from uav_corridor_env.files.gain_maps import GainMaps, check_size
-from uav_corridor_env.files.geography import Point, Projection
-from uav_corridor_env.files.long_table import LongTable, open_long_table
+from uav_corridor_env.files.tables.long_table import LongTable, open_long_table
 
 GROUND_UP_TO_M = 3.0
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uav_corridor_env.bounds import MAX_EXTENT_M
 from uav_corridor_env.errors import InputError, check_number
+from uav_corridor_env.scenario.bounds import MAX_EXTENT_M
 
 Point = tuple[float, float]
 

@@ -7,12 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from uav_corridor_env.errors import InputError, check_number, located, warn
-from uav_corridor_env.files.text import decode, read_bytes, tidy
+from uav_corridor_env.files.text import decode, read_bytes
+from uav_corridor_env.scenario.antenna import ATTENUATION_BOUNDS_DB, FREQUENCY_BOUNDS_MHZ, MAX_ROWS
 
-ATTENUATION_BOUNDS_DB = (-10.0, 100.0)
-FREQUENCY_BOUNDS_MHZ = (1.0, 1e6)
-_GRIDS = (360, 720, 1440, 1800, 3600)
-MAX_ROWS = _GRIDS[-1]
+_GRIDS = (360, 720, 1440, 1800, MAX_ROWS)
 
 _DIPOLE_DBI = 2.15
 _WIDEST_STEP_DEG = 45.0
@@ -33,12 +31,6 @@ class Msi(NamedTuple):
     downtilt_deg: float | None  # what the header claims, if anything
     horizontal_db: list[float]
     vertical_db: list[float]
-
-
-def loose_name(name: str, ending: bool = True) -> str:
-    """A pattern file's name as a cell table may spell it."""
-    loose = tidy(name).strip().casefold()
-    return loose if ending else re.sub(r"\.(msi|pln|txt|ant|prn)$", "", loose)
 
 
 def read_msi(path: Path) -> Msi:

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from uav_corridor_env.parts.antenna import Antenna
-from uav_corridor_env.parts.corridors import Route
-from uav_corridor_env.parts.layout import Cell, Layout
 from uav_corridor_env.scenario import Scenario
+from uav_corridor_env.scenario.antenna import Antenna
+from uav_corridor_env.scenario.corridors import Route
+from uav_corridor_env.scenario.layout import Cell, Layout
 
 HEIGHTS_M = (60.0, 90.0, 120.0)
 

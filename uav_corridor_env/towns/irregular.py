@@ -1,7 +1,6 @@
 """The scenario of the `irregular` task. It is made up, and describes no real network."""
 
-from uav_corridor_env.parts import Cell, Layout, Route
-from uav_corridor_env.scenario import Scenario
+from uav_corridor_env.scenario import Cell, Layout, Route, Scenario
 
 # x_m, y_m, height_m, azimuths_deg
 _SITES = (

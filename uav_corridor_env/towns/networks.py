@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import RandomState
 from numpy.typing import NDArray
 
-from uav_corridor_env.parts import Cell, Layout, Route, hex_grid
+from uav_corridor_env.scenario import Cell, Layout, Route, hex_grid
 
 Array = NDArray[np.float64]
 

@@ -11,8 +11,7 @@ from numpy.random import RandomState
 
 from uav_corridor_env.errors import check_integer
 from uav_corridor_env.files.gain_maps import GainMaps
-from uav_corridor_env.parts import Antenna, Limits, Radio, Route
-from uav_corridor_env.scenario import Scenario
+from uav_corridor_env.scenario import Antenna, Limits, Radio, Route, Scenario
 from uav_corridor_env.towns.cities import CITIES, HEIGHTS_M
 from uav_corridor_env.towns.networks import covers, draw_layout, draw_routes
 from uav_corridor_env.towns.today import in_outage, tuned_for_the_ground

@@ -5,11 +5,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_corridor_env.bounds import BASELINE_TILT_DEG, OUTAGE_THRESHOLD_DB
-from uav_corridor_env.configuration import Configuration
 from uav_corridor_env.files.gain_maps import GainMaps
-from uav_corridor_env.parts import Channel
-from uav_corridor_env.scenario import Scenario
+from uav_corridor_env.scenario import Channel, Configuration, Scenario
+from uav_corridor_env.scenario.bounds import BASELINE_TILT_DEG, OUTAGE_THRESHOLD_DB
 
 Array = NDArray[np.float64]
 

@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from uav_corridor_env.errors import unknown_name
-from uav_corridor_env.parts import Channel
-from uav_corridor_env.scenario import Scenario
+from uav_corridor_env.scenario import Channel, Scenario
 from uav_corridor_env.towns.cities import CITIES
 
 

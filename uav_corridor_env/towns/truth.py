@@ -11,11 +11,10 @@ import numpy as np
 from numpy.random import RandomState
 from numpy.typing import NDArray
 
-from uav_corridor_env import reference
 from uav_corridor_env.files.gain_maps import GainMaps
-from uav_corridor_env.parts import Route
-from uav_corridor_env.regions import GUE_HEIGHT_M, MIN_GUE_DISTANCE_M
-from uav_corridor_env.scenario import Scenario
+from uav_corridor_env.scenario import Route, Scenario
+from uav_corridor_env.scenario.regions import GUE_HEIGHT_M, MIN_GUE_DISTANCE_M
+from uav_corridor_env.simulation import reference
 from uav_corridor_env.towns.networks import heading
 from uav_corridor_env.towns.traffic import draw_weight
 

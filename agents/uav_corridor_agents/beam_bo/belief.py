@@ -16,7 +16,7 @@ from uav_corridor_agents.beam_bo.footprint import (
 from uav_corridor_agents.beam_bo.geometry import Array, Array32, Geometry
 from uav_corridor_agents.beam_bo.surrogate import Bumps, Surrogate
 from uav_corridor_agents.problem import Problem
-from uav_corridor_env.objectives import OUTAGE_THRESHOLD_DB
+from uav_corridor_env.simulation.objectives import OUTAGE_THRESHOLD_DB
 
 
 class Belief:

@@ -11,7 +11,7 @@ from scipy.stats import qmc
 from uav_corridor_agents.beam_bo.lobes import Lobes
 from uav_corridor_agents.problem import Knowledge
 from uav_corridor_env import Antenna, Area, Sky
-from uav_corridor_env.parts.corridors import triangles_of
+from uav_corridor_env.scenario.corridors import triangles_of
 
 Array = NDArray[np.float64]
 Array32 = NDArray[np.float32]

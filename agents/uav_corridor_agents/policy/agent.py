@@ -4,17 +4,17 @@ import numpy as np
 import torch
 
 from uav_corridor_agents.agent import Agent
-from uav_corridor_agents.corrected import Model, Planner
-from uav_corridor_agents.corrected.shapes import SHAPES
 from uav_corridor_agents.policy.feedback import Feedback
 from uav_corridor_agents.policy.network import SHIPPED_WEIGHTS, Network
 from uav_corridor_agents.policy.view import Floats, View
 from uav_corridor_agents.problem import Problem
-from uav_corridor_agents.white_box.fixed_drops import Array
+from uav_corridor_agents.search.fixed_drops import Array
+from uav_corridor_agents.twin_model import Model, Planner
+from uav_corridor_agents.twin_model.shapes import SHAPES
 from uav_corridor_env import Configuration, Counters
-from uav_corridor_env.cell_rows import COUNTER_NAMES
+from uav_corridor_env.envs.cell_rows import COUNTER_NAMES
 from uav_corridor_env.errors import check_flag
-from uav_corridor_env.legal import settings_of
+from uav_corridor_env.simulation.legal import settings_of
 
 _MOST_EVALUATIONS = 40
 _VISITS = 100

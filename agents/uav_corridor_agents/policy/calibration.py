@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.linalg import cho_factor, cho_solve
 
-from uav_corridor_agents.white_box.crowd import Crowd
-from uav_corridor_agents.white_box.fixed_drops import Array
+from uav_corridor_agents.search.crowd import Crowd
+from uav_corridor_agents.search.fixed_drops import Array
 
 # On the ground and in the air: buildings and hot spots stay in place, so the truth is like a
 # sample of this many users a cell; and how much the SINRs in one cell differ.

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from uav_corridor_agents.corrected import Model
-from uav_corridor_agents.corrected.posterior import Posterior
-from uav_corridor_agents.corrected.prior import prior_of
-from uav_corridor_agents.white_box.fixed_drops import Array
+from uav_corridor_agents.search.fixed_drops import Array
+from uav_corridor_agents.twin_model import Model
+from uav_corridor_agents.twin_model.posterior import Posterior
+from uav_corridor_agents.twin_model.prior import prior_of
 
 _LEADERS = 2
 

@@ -5,8 +5,8 @@ from pathlib import Path
 import torch
 from torch import Tensor, nn
 
-from uav_corridor_agents.corrected.shapes import SHAPES
 from uav_corridor_agents.policy.view import INPUTS
+from uav_corridor_agents.twin_model.shapes import SHAPES
 from uav_corridor_env import InputError
 from uav_corridor_env.files.npz import Archive, npz_bytes
 

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_corridor_agents.corrected import Model
 from uav_corridor_agents.policy.calibration import Calibration
-from uav_corridor_agents.white_box.fixed_drops import Array
+from uav_corridor_agents.search.fixed_drops import Array
+from uav_corridor_agents.twin_model import Model
 
 Floats = NDArray[np.float32]
 

@@ -40,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from uav_corridor_benchmarks.benchmark import FAILURES, run_and_report
-    from uav_corridor_benchmarks.running.jobs import MOST_SEEDS, plan_jobs
+    from uav_corridor_benchmarks.harness.jobs import MOST_SEEDS, plan_jobs
 
     first = check_integer("--first-seed", arguments.first_seed, 0)
     seeds = range(first, first + check_integer("--seeds", arguments.seeds, 1, MOST_SEEDS))

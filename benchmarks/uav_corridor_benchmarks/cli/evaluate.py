@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from uav_corridor_benchmarks.cli.task_options import add_task_options, task_from
-from uav_corridor_benchmarks.planning.commands import configuration_of, evaluate
-from uav_corridor_benchmarks.planning.terminal import files_text, plan_text
-from uav_corridor_benchmarks.planning.verdict import Verdict, verdict_on
-from uav_corridor_benchmarks.planning.wording import POPULATIONS, rate_warning
+from uav_corridor_benchmarks.planner.commands import configuration_of, evaluate
+from uav_corridor_benchmarks.planner.terminal import files_text, plan_text
+from uav_corridor_benchmarks.planner.verdict import Verdict, verdict_on
+from uav_corridor_benchmarks.planner.wording import POPULATIONS, rate_warning
 from uav_corridor_benchmarks.tasks import Summary, Task
-from uav_corridor_env.objectives import Objective
+from uav_corridor_env.simulation.objectives import Objective
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

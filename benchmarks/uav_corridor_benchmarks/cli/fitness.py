@@ -31,10 +31,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from uav_corridor_benchmarks.fitness.measuring import measure
-    from uav_corridor_benchmarks.fitness.page import conditions, details
-    from uav_corridor_benchmarks.records import tables
+    from uav_corridor_benchmarks.harness.records import tables
     from uav_corridor_benchmarks.reports.document import Paragraph, markdown, terminal
+    from uav_corridor_benchmarks.studies.fitness.measuring import measure
+    from uav_corridor_benchmarks.studies.fitness.page import conditions, details
 
     seeds, out = check_integer("--seeds", arguments.seeds, 1, 1000), arguments.out
     tasks = named_tasks(arguments.task)

@@ -7,7 +7,7 @@ from uav_corridor_benchmarks.cli.maps_output import add_output_options, check_ou
 from uav_corridor_env import Scenario
 from uav_corridor_env.errors import check_number
 from uav_corridor_env.files.gain_table import GROUND_UP_TO_M, Transmitter, read_gain_table
-from uav_corridor_env.loading import load_scenario
+from uav_corridor_env.files.scenario_file import load_scenario
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

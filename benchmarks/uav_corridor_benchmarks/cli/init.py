@@ -4,10 +4,10 @@ import argparse
 import shlex
 from pathlib import Path
 
-from uav_corridor_benchmarks.drafting import draft_scenario
+from uav_corridor_benchmarks.planner.drafting import draft_scenario
 from uav_corridor_env import InputError, Scenario
-from uav_corridor_env.files.problems import TO_FILL_IN
-from uav_corridor_env.files.sheets import keeping_workbooks
+from uav_corridor_env.files.tables.problems import TO_FILL_IN
+from uav_corridor_env.files.tables.sheets import keeping_workbooks
 from uav_corridor_env.files.writing import check_writable, write_atomically
 
 

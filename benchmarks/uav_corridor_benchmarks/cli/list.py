@@ -33,7 +33,7 @@ def _tasks() -> tuple[str, _Rows]:
 
 
 def _agents() -> tuple[str, _Rows]:
-    from uav_corridor_benchmarks.plugins import BUILT_IN, installed_agents
+    from uav_corridor_benchmarks.harness.plugins import BUILT_IN, installed_agents
 
     rows: _Rows = [(name, description) for name, (_, description) in BUILT_IN.items()]
     rows += [(name, f"installed: {point.value}") for name, point in installed_agents().items()]
@@ -47,7 +47,7 @@ def _agents() -> tuple[str, _Rows]:
 
 
 def _objectives() -> tuple[str, _Rows]:
-    from uav_corridor_env.objectives import METRICS
+    from uav_corridor_env.simulation.objectives import METRICS
 
     rows: _Rows = [(name, metric.unit, metric.description) for name, metric in METRICS.items()]
     return "Objectives (--objective), each weighted by --uav-weight", rows

@@ -6,18 +6,18 @@ from pathlib import Path
 
 from uav_corridor_benchmarks.cli.campaign_options import add_campaign_options, campaign_options
 from uav_corridor_benchmarks.cli.task_options import add_task_options, default_folder, task_from
-from uav_corridor_benchmarks.planning import optimize
-from uav_corridor_benchmarks.planning.commands import (
+from uav_corridor_benchmarks.harness.plugins import as_spec
+from uav_corridor_benchmarks.harness.records.store import record_path
+from uav_corridor_benchmarks.planner import optimize
+from uav_corridor_benchmarks.planner.commands import (
     DEFAULT_AGENT,
     DEFAULT_BUDGET,
     DEFAULT_WITH_LIMITS,
     agent_for,
 )
-from uav_corridor_benchmarks.planning.terminal import files_text, plan_text
-from uav_corridor_benchmarks.planning.verdict import verdict_on
-from uav_corridor_benchmarks.planning.wording import beats_baseline, filled
-from uav_corridor_benchmarks.plugins import as_spec
-from uav_corridor_benchmarks.records.store import record_path
+from uav_corridor_benchmarks.planner.terminal import files_text, plan_text
+from uav_corridor_benchmarks.planner.verdict import verdict_on
+from uav_corridor_benchmarks.planner.wording import beats_baseline, filled
 
 _NO_BETTER = (
     "This plan is no better than the baseline: keep today's settings, or try a larger --budget, "

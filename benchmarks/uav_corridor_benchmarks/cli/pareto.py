@@ -30,9 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from uav_corridor_benchmarks.pareto.contest import Contest
-    from uav_corridor_benchmarks.pareto.fronts import find_fronts
-    from uav_corridor_benchmarks.pareto.results import write_results
+    from uav_corridor_benchmarks.planner.pareto.contest import Contest
+    from uav_corridor_benchmarks.planner.pareto.fronts import find_fronts
+    from uav_corridor_benchmarks.planner.pareto.results import write_results
 
     task = task_from(arguments)
     contest = Contest(task, arguments.budget)

@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from uav_corridor_benchmarks.records import store
+    from uav_corridor_benchmarks.harness.records import store
     from uav_corridor_benchmarks.reports import write_report
 
     folders = arguments.folders

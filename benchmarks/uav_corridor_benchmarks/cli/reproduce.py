@@ -25,8 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from uav_corridor_benchmarks.paper.optima import write_optima
-    from uav_corridor_benchmarks.paper.study import FULL, QUICK, FailedRunsError
+    from uav_corridor_benchmarks.studies.paper.optima import write_optima
+    from uav_corridor_benchmarks.studies.paper.study import FULL, QUICK, FailedRunsError
 
     study, campaign = QUICK if arguments.quick else FULL, campaign_options(arguments)
     folder = study.results_folder(arguments.out)

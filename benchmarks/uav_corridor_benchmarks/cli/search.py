@@ -6,12 +6,12 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from uav_corridor_agents.white_box import check_settings
+from uav_corridor_agents.search import check_settings
 from uav_corridor_benchmarks.cli.task_options import add_task_options, default_folder, task_from
-from uav_corridor_benchmarks.planning.terminal import files_text, plan_text
-from uav_corridor_benchmarks.planning.verdict import verdict_on
-from uav_corridor_benchmarks.planning.white_box_search import NEAREST, search_into
-from uav_corridor_benchmarks.planning.wording import filled
+from uav_corridor_benchmarks.planner.terminal import files_text, plan_text
+from uav_corridor_benchmarks.planner.verdict import verdict_on
+from uav_corridor_benchmarks.planner.white_box_search import NEAREST, search_into
+from uav_corridor_benchmarks.planner.wording import filled
 from uav_corridor_benchmarks.tasks import scorer_for
 
 _MISSED = 3

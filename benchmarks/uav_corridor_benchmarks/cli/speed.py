@@ -4,8 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from uav_corridor_benchmarks import speed
-from uav_corridor_benchmarks.speed import figures
+from uav_corridor_benchmarks.studies import speed
+from uav_corridor_benchmarks.studies.speed import figures
 from uav_corridor_env.errors import unknown_name
 from uav_corridor_env.files.writing import check_writable
 

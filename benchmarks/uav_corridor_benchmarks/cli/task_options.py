@@ -5,8 +5,8 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from uav_corridor_benchmarks.digests import digest_of
 from uav_corridor_benchmarks.tasks import SUITES, TASKS, Task, get_task
+from uav_corridor_benchmarks.tasks.digests import digest_of
 from uav_corridor_env import InputError, Scenario
 
 _WITH_REQUIREMENTS = {"objective": "log-rate", "uav_weight": 0.2}

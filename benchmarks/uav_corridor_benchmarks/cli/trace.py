@@ -6,11 +6,11 @@ import time
 from pathlib import Path
 
 from uav_corridor_benchmarks.cli.maps_output import add_output_options, check_output, write_maps
-from uav_corridor_benchmarks.tracing.llvm import start_sionna
-from uav_corridor_benchmarks.tracing.settings import TILTS_DEG, Settings, tilt_range
+from uav_corridor_benchmarks.planner.tracing.llvm import start_sionna
+from uav_corridor_benchmarks.planner.tracing.settings import TILTS_DEG, Settings, tilt_range
 from uav_corridor_env import InputError, Scenario
+from uav_corridor_env.files.scenario_file import load_scenario
 from uav_corridor_env.files.writing import check_writable
-from uav_corridor_env.loading import load_scenario
 from uav_corridor_env.towns.cities import CITIES, HEIGHTS_M
 
 
@@ -83,9 +83,9 @@ def run(arguments: argparse.Namespace) -> int:
         check_output(out)
 
     start_sionna()
-    from uav_corridor_benchmarks.tracing.checks import run_checks
-    from uav_corridor_benchmarks.tracing.maps import Tracer
-    from uav_corridor_benchmarks.tracing.scenes import Scene
+    from uav_corridor_benchmarks.planner.tracing.checks import run_checks
+    from uav_corridor_benchmarks.planner.tracing.maps import Tracer
+    from uav_corridor_benchmarks.planner.tracing.scenes import Scene
 
     scene = Scene(name, scenario.radio.carrier_ghz)
     if arguments.check:

@@ -46,8 +46,8 @@ def run(arguments: argparse.Namespace) -> int:
     check_writable(arguments.out)
 
     from uav_corridor_agents.support.threads import one_thread
-    from uav_corridor_benchmarks.training.curve import HeldOut, write_curve
-    from uav_corridor_benchmarks.training.rounds import train_policy, train_ppo
+    from uav_corridor_benchmarks.studies.training.curve import HeldOut, write_curve
+    from uav_corridor_benchmarks.studies.training.rounds import train_policy, train_ppo
 
     points, rounds = [], min(rounds, towns)
     with one_thread():

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_corridor_benchmarks.records import Contest, Row
+from uav_corridor_benchmarks.harness.records import Contest, Row
 from uav_corridor_benchmarks.reports import statistics
 from uav_corridor_benchmarks.reports.statistics import FAILED, iqm
 from uav_corridor_benchmarks.tasks import SUITES, best_known_score, normalized_score

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from uav_corridor_benchmarks.records import Contest, Run, store, tables
+from uav_corridor_benchmarks.harness.records import Contest, Run, store, tables
 from uav_corridor_benchmarks.reports.document import file_name, printable
 from uav_corridor_env import InputError, Scenario
 from uav_corridor_env.errors import unknown_name

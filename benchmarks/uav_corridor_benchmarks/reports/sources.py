@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from uav_corridor_benchmarks.records import Row, store, tables
-from uav_corridor_benchmarks.records.merging import Pool
+from uav_corridor_benchmarks.harness.records import Row, store, tables
+from uav_corridor_benchmarks.harness.records.merging import Pool
 from uav_corridor_env import InputError
 
 _PACKAGE = Path(__file__).parents[1]

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from uav_corridor_benchmarks.records import Folder, tables
+from uav_corridor_benchmarks.harness.records import Folder, tables
 from uav_corridor_benchmarks.reports import document, sources
 from uav_corridor_benchmarks.reports.comparison import compare
 from uav_corridor_benchmarks.reports.sections import Sections

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from uav_corridor_benchmarks.tasks.task import Task, released
 from uav_corridor_env import Antenna, Corridor, Ground, Layout, Scenario
-from uav_corridor_env.parts import PAPER_CORRIDORS
+from uav_corridor_env.scenario import PAPER_CORRIDORS
 from uav_corridor_env.towns import irregular_town
 
 
@@ -57,3 +57,6 @@ _FIRST_VERSIONS = (
     ),
 )
 TASKS = {task.name: released(1, task) for task in _FIRST_VERSIONS}
+
+
+PAPER_GAIN_DB = {"uav": 23.4, "gue": 1.3}  # in mean SINR, as the paper reports them for `paper`

@@ -7,14 +7,14 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from uav_corridor_benchmarks.digests import digest_of, fingerprint_of
-from uav_corridor_benchmarks.digests.fingerprints import OWN_STATE
+from uav_corridor_benchmarks.tasks.digests import digest_of, fingerprint_of
+from uav_corridor_benchmarks.tasks.digests.fingerprints import OWN_STATE
 from uav_corridor_benchmarks.tasks.summary import Summary, summarize
 from uav_corridor_benchmarks.tasks.task import Task
 from uav_corridor_env import Configuration, Sample, Simulator
-from uav_corridor_env.episodes import FIRST_RESERVED_SEED
-from uav_corridor_env.kernel.rates import GOALS
-from uav_corridor_env.objectives import Objective, ObjectiveSpec
+from uav_corridor_env.envs.episodes import FIRST_RESERVED_SEED
+from uav_corridor_env.simulation.kernel.rates import GOALS
+from uav_corridor_env.simulation.objectives import Objective, ObjectiveSpec
 
 HELD_OUT_SEED = FIRST_RESERVED_SEED
 _PILOT_SEED = FIRST_RESERVED_SEED + 1

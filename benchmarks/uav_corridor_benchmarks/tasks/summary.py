@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_corridor_env import Configuration, Sample, Scenario
-from uav_corridor_env.legal import outage_threshold_db
-from uav_corridor_env.objectives import Objective
+from uav_corridor_env.simulation.legal import outage_threshold_db
+from uav_corridor_env.simulation.objectives import Objective
 
 PERCENTILE_USERS = 5_000_000  # more would cost memory and move no printed digit
 _SMALL_SHARE = 0.1

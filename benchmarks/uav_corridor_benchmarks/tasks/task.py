@@ -2,12 +2,12 @@
 
 from dataclasses import KW_ONLY, dataclass, field, replace
 
-from uav_corridor_benchmarks.digests import digest_of
+from uav_corridor_benchmarks.tasks.digests import digest_of
 from uav_corridor_env import InputError, Scenario
-from uav_corridor_env._fields import instance
-from uav_corridor_env.bounds import TILT_BOUNDS_DEG
 from uav_corridor_env.errors import check_flag, check_integer
-from uav_corridor_env.objectives import Objective, ObjectiveSpec
+from uav_corridor_env.scenario.bounds import TILT_BOUNDS_DEG
+from uav_corridor_env.scenario.fields import instance
+from uav_corridor_env.simulation.objectives import Objective, ObjectiveSpec
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from uav_corridor_benchmarks.records import Run, Trace, store
-from uav_corridor_benchmarks.records import archive as record
-from uav_corridor_benchmarks.running.one_run import checkpoints
+from uav_corridor_benchmarks.harness.one_run import checkpoints
+from uav_corridor_benchmarks.harness.records import Run, Trace, store
+from uav_corridor_benchmarks.harness.records import archive as record
 from uav_corridor_benchmarks.tasks import Summary
 
 BASELINE = 2.0

@@ -5,8 +5,8 @@ import math
 import pytest
 
 from tests.benchmarks.reports.made_up_runs import made_up, seeds_of
-from uav_corridor_benchmarks.plugins import BUILT_IN
-from uav_corridor_benchmarks.records import Row
+from uav_corridor_benchmarks.harness.plugins import BUILT_IN
+from uav_corridor_benchmarks.harness.records import Row
 from uav_corridor_benchmarks.reports import comparison, task_tables
 from uav_corridor_benchmarks.reports.across_tasks import aggregates, tracks
 from uav_corridor_benchmarks.reports.statistics import FAILED, wilson_interval

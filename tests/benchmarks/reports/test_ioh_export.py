@@ -7,11 +7,11 @@ import pytest
 
 from tests.benchmarks.reports.made_up_runs import made_up
 from uav_corridor_benchmarks.cli import main
-from uav_corridor_benchmarks.plugins import AgentSpec
-from uav_corridor_benchmarks.records import archive as record
-from uav_corridor_benchmarks.records import store
-from uav_corridor_benchmarks.records.tables import write_tables
-from uav_corridor_benchmarks.running import Job, run_job
+from uav_corridor_benchmarks.harness import Job, run_job
+from uav_corridor_benchmarks.harness.plugins import AgentSpec
+from uav_corridor_benchmarks.harness.records import archive as record
+from uav_corridor_benchmarks.harness.records import store
+from uav_corridor_benchmarks.harness.records.tables import write_tables
 from uav_corridor_benchmarks.tasks import TASKS
 
 NAME = "../my agent.dat"

@@ -10,7 +10,7 @@ import pytest
 
 from tests.benchmarks.reports.made_up_runs import made_up, save_records, seeds_of
 from uav_corridor_benchmarks.cli import main
-from uav_corridor_benchmarks.records.tables import read_rows, write_tables
+from uav_corridor_benchmarks.harness.records.tables import read_rows, write_tables
 from uav_corridor_benchmarks.reports import figures, sources, write_report
 
 ODD = "_<script>x</script> $\\frac$ | *b* [l](u) 基站\x1b[2J"

@@ -11,8 +11,8 @@ import pytest
 from scipy.stats import trim_mean
 
 from tests.benchmarks.reports.made_up_runs import made_up, seeds_of, summary
-from uav_corridor_benchmarks.records import Row
-from uav_corridor_benchmarks.records.tables import write_tables
+from uav_corridor_benchmarks.harness.records import Row
+from uav_corridor_benchmarks.harness.records.tables import write_tables
 from uav_corridor_benchmarks.reports import figures, sources, write_report
 from uav_corridor_benchmarks.reports.across_tasks import tracks
 from uav_corridor_benchmarks.reports.comparison import compare

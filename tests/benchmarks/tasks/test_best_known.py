@@ -8,7 +8,7 @@ import pytest
 
 from uav_corridor_benchmarks.cli import search as search_command
 from uav_corridor_benchmarks.cli.task_options import task_from
-from uav_corridor_benchmarks.paper.optima import write_optima
+from uav_corridor_benchmarks.studies.paper.optima import write_optima
 from uav_corridor_benchmarks.tasks import (
     TASKS,
     Task,
@@ -18,7 +18,7 @@ from uav_corridor_benchmarks.tasks import (
 )
 from uav_corridor_benchmarks.tasks.best_known import references
 from uav_corridor_env import Configuration, InputError, Simulator
-from uav_corridor_env.legal import LegalPlans
+from uav_corridor_env.simulation.legal import LegalPlans
 
 
 @pytest.mark.parametrize("reference", references(), ids=lambda each: each.task.name)

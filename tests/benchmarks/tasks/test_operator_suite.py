@@ -7,7 +7,7 @@ import pytest
 from uav_corridor_benchmarks import AgentSpec, Task, best_known_configuration, get_suite, get_task
 from uav_corridor_benchmarks.cli import main
 from uav_corridor_benchmarks.cli.task_options import named_tasks, task_from
-from uav_corridor_benchmarks.running.jobs import plan_jobs
+from uav_corridor_benchmarks.harness.jobs import plan_jobs
 from uav_corridor_benchmarks.tasks import (
     SUITES,
     TASKS,
@@ -19,7 +19,7 @@ from uav_corridor_benchmarks.tasks import (
     suite_of,
 )
 from uav_corridor_env import InputError
-from uav_corridor_env.legal import LegalPlans
+from uav_corridor_env.simulation.legal import LegalPlans
 
 # Of each task's contents at version 1. Any change needs a new version.
 DIGESTS = {

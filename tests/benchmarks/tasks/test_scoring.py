@@ -4,11 +4,11 @@ import gymnasium as gym
 import numpy as np
 import pytest
 
-from uav_corridor_agents.white_box.sizing import FIRST_WHITE_BOX_SEED
+from uav_corridor_agents.search.sizing import FIRST_WHITE_BOX_SEED
 from uav_corridor_benchmarks.tasks import HELD_OUT_SEED, TASKS, Task, scorer_for
 from uav_corridor_benchmarks.tasks.scoring import Scorer
 from uav_corridor_env import Configuration, Ground, Layout, Scenario, Simulator
-from uav_corridor_env.objectives import METRICS, Objective
+from uav_corridor_env.simulation.objectives import METRICS, Objective
 
 TINY = Scenario(layout=Layout(rings=0), ground=Ground(users_per_sector=10))
 IN_DB = [name for name, task in TASKS.items() if Objective(task.objective).unit == "dB"]

@@ -3,11 +3,11 @@ from dataclasses import replace
 import pytest
 
 from tests.env.by_hand import SCENARIO, db_for, sample_of
-from uav_corridor_benchmarks.planning.wording import beats_baseline, rate_warning, summary_text
+from uav_corridor_benchmarks.planner.wording import beats_baseline, rate_warning, summary_text
 from uav_corridor_benchmarks.tasks import Summary
 from uav_corridor_benchmarks.tasks.summary import summarize
 from uav_corridor_env import Configuration, Ground
-from uav_corridor_env.objectives import Objective
+from uav_corridor_env.simulation.objectives import Objective
 
 BASELINE = Summary(
     score=1.0,

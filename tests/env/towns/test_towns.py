@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from uav_corridor_env import Configuration, InputError, Simulator
-from uav_corridor_env.objectives import Objective
+from uav_corridor_env.simulation.objectives import Objective
 from uav_corridor_env.towns import town, truth
 from uav_corridor_env.towns.operators import town_cells
 

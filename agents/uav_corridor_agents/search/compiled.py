@@ -1,0 +1,321 @@
+"""The compiled part of the search: links kept from fixed drops, and one BS tried on them.
+
+A *network* is (constants, cells, links, fading, tallies [drop, group, TALLY_ROWS, user], the maps'
+gains, the users' points [drop, POINT_ROWS, user]). It has either links, or gains and points.
+
+A *tally* is what a set of cells means to each user of a drop: the strongest mean power, that
+cell's faded power, the faded power of the rest, and that cell's index. Tallies of groups of
+about √cells are kept, so that "every cell but one" costs 2√cells steps and no subtraction.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numba.extending import register_jitable
+
+from uav_corridor_env.simulation.kernel import antenna, links, maps, placement
+from uav_corridor_env.simulation.kernel import tables as t
+from uav_corridor_env.simulation.kernel.compiler import entry_point, inlined, inlined_hot
+from uav_corridor_env.simulation.kernel.fast_math import log2, maximum, scaled_log2
+from uav_corridor_env.simulation.kernel.rng import drop_key
+from uav_corridor_env.simulation.kernel.simd import (
+    LANES,
+    Floats,
+    align_stack,
+    any_of,
+    bits_of,
+    from_bits,
+    full,
+    load,
+    store,
+    where,
+)
+from uav_corridor_env.simulation.kernel.tables import PER_DB
+
+LINK_ROWS = links.HALF_SINE_ELEVATION + 1  # those that `antenna.received_mw` reads
+TALLY_ROWS = 4
+SCRATCH_ROWS = TALLY_ROWS + 2
+_STRONGEST, _SIGNAL, _REST, _SERVING, _NEW_SERVING, _AMOUNT = range(SCRATCH_ROWS)
+# What `try_settings` works out. The last hands each user to an objective written in Python.
+MEAN_SINR, MEAN_RSS, COVERAGE, CAPACITY, LOG_RATE, EACH_USER = range(6)
+
+
+@entry_point
+def keep_links(tables: Any, seed: Any, first_user: int, kept: Any, kept_fading: Any) -> None:
+    """Fill `kept` [drop, mast, LINK_ROWS, user] and `kept_fading` [drop, cell, user]."""
+    align_stack()
+    constants, masts, cells, triangles, regions, _, _ = tables
+    drop = placement.empty_drop(masts, cells, regions)
+    mast_links, fading = links.empty_links(masts, cells)
+    n_gues, room = int(regions[0, t.USERS]), kept.shape[3]
+    for i in range(len(kept)):
+        placement.fill_drop(drop, drop_key(seed, i), constants, masts, cells, triangles, regions)
+        for user in range(0, room, LANES):
+            links.fill_links(mast_links, fading, drop, first_user + user, n_gues, constants, masts)
+            for mast in range(len(masts)):
+                for row in range(LINK_ROWS):
+                    at = ((i * len(masts) + mast) * LINK_ROWS + row) * room + user
+                    store(kept, at, links.read(mast_links, mast, row))
+            for cell in range(len(cells)):
+                store(
+                    kept_fading, (i * len(cells) + cell) * room + user, load(fading, cell * LANES)
+                )
+
+
+@entry_point
+def keep_points(tables: Any, seed: Any, first_user: int, kept: Any, kept_fading: Any) -> None:
+    """`keep_links` on gain maps, where `kept` is [drop, POINT_ROWS, user]."""
+    align_stack()
+    constants, masts, cells, places, regions, _, nearest_cells = tables
+    drop = placement.empty_drop(masts, cells, regions)
+    fading = links.aligned(len(cells) * LANES)
+    own = np.empty((maps.OWN_ROWS, drop[0].shape[1]), np.uint32)
+    n_gues, room = int(regions[0, t.USERS]), kept.shape[2]
+    for i in range(len(kept)):
+        maps.place_users(drop, drop_key(seed, i), places, regions, nearest_cells, own)
+        for user in range(0, room, LANES):
+            start = first_user + user
+            for row in range(maps.POINT_ROWS):
+                store(kept[i, row], user, load(own[row], start))
+            user_key = placement.load_keys(drop[1], start)
+            links.fill_fading(fading, user_key, drop[3], n_gues - start, constants)
+            for cell in range(len(cells)):
+                store(kept_fading[i, cell], user, load(fading, cell * LANES))
+
+
+@inlined_hot
+def _beam(network: Any, drop: int, cell: int, tilt_deg: float, power_dbm: float) -> Any:
+    """What `_received` needs of one cell in one drop."""
+    constants, cells, kept, _, _, gains, _ = network
+    _, masts, _, room = kept.shape
+    if gains.size:
+        first_link = drop * maps.POINT_ROWS * room
+        aimed = maps.aim(constants, gains, tilt_deg, power_dbm)
+    else:
+        first_link = (drop * masts + int(cells[cell, t.MAST])) * LINK_ROWS * room
+        aimed = antenna.aim(constants, cells, cell, tilt_deg, power_dbm)
+    return cell, first_link, (drop * len(cells) + cell) * room, aimed
+
+
+@inlined_hot
+def _received(network: Any, beam: Any, user: int) -> tuple[Floats, Floats]:
+    """(mean, faded) power in mW at the block from `user` on."""
+    constants, cells, kept, fading, _, gains, points = network
+    cell, first_link, first_fade, aimed = beam
+    at, room = first_link + user, kept.shape[3]
+    if gains.size:
+        mean_mw = maps.received_mw(constants, gains, cell, aimed, points, at, room)
+    else:
+        mean_mw = antenna.received_mw(constants, cells, cell, aimed, kept, at, room)
+    return mean_mw, mean_mw * load(fading, first_fade + user)
+
+
+@inlined_hot
+def _add(tally: Any, user: int, mean_mw: Floats, faded_mw: Floats, rest_mw: Any, cell: Any) -> None:
+    room = tally.shape[1]
+    strongest_mw, signal_mw = load(tally, user), load(tally, _SIGNAL * room + user)
+    takes_over = mean_mw > strongest_mw
+    rest, serving = _REST * room + user, _SERVING * room + user
+    store(tally, user, maximum(mean_mw, strongest_mw))
+    store(tally, _SIGNAL * room + user, where(takes_over, faded_mw, signal_mw))
+    store(tally, rest, load(tally, rest) + rest_mw + where(takes_over, signal_mw, faded_mw))
+    store(tally, serving, where(takes_over, cell, load(tally, serving)))
+
+
+@inlined_hot
+def _add_cells(tally: Any, network: Any, settings: Any, drop: int, group: int, but: int) -> None:
+    cells, groups = network[1], network[4]
+    size = -(-len(cells) // groups.shape[1])
+    for cell in range(group * size, min(group * size + size, len(cells))):
+        if cell != but:
+            beam = _beam(network, drop, cell, settings[0, cell], settings[1, cell])
+            for user in range(0, tally.shape[1], LANES):
+                mean_mw, faded_mw = _received(network, beam, user)
+                _add(tally, user, mean_mw, faded_mw, 0.0, np.float32(cell))
+
+
+@entry_point
+def tally_group(network: Any, settings: Any, group: int) -> None:
+    """Bring a group's tallies up to date with `settings` [(tilt_deg, power_dbm), BS]."""
+    align_stack()
+    groups = network[4]
+    for drop in range(len(groups)):
+        tally = groups[drop, group]
+        for at in range(0, tally.size, LANES):
+            store(tally, at, full(0.0))
+        _add_cells(tally, network, settings, drop, group, -1)
+
+
+@inlined_hot
+def _tally_others(tally: Any, network: Any, settings: Any, drop: int, bs: int) -> None:
+    """Cells are added in the kernel's order, so that the first of two equals serves, as there."""
+    constants, cells, groups = network[0], network[1], network[4]
+    room, size = tally.shape[1], -(-len(cells) // groups.shape[1])
+    for row in range(TALLY_ROWS):
+        level = constants[t.NOISE_MW] if row == _REST else np.float32(0)
+        for user in range(0, room, LANES):
+            store(tally, row * room + user, full(level))
+    for group in range(groups.shape[1]):
+        if group == bs // size:
+            _add_cells(tally, network, settings, drop, group, bs)
+            continue
+        for user in range(0, room, LANES):
+            at = (drop * groups.shape[1] + group) * TALLY_ROWS * room + user
+            signal_mw, rest_mw = load(groups, at + _SIGNAL * room), load(groups, at + _REST * room)
+            serving = load(groups, at + _SERVING * room)
+            _add(tally, user, load(groups, at), signal_mw, rest_mw, serving)
+    for user in range(0, room, LANES):  # one bit less, where `bs` wins a tie
+        later = load(tally, _SERVING * room + user) > np.float32(bs)
+        store(tally, user, from_bits(bits_of(load(tally, user)) - where(later, 1, 0)))
+
+
+@inlined
+def _bits(sinr: Floats) -> Floats:
+    """The rate per Hz. Float32 would lose a small SINR in 1 + SINR."""
+    return where(sinr < 1e-3, sinr * (1 / math.log(2)), log2(sinr + 1.0))
+
+
+@register_jitable
+def log_sharers(users: Any) -> Any:
+    """The mean log of how many share a user's cell, if it has a Poisson number of other `users`."""
+    users = np.maximum(users, 0.0)
+    return np.log1p(users) - users / (2 * (1 + users) ** 2)
+
+
+@inlined_hot
+def _shared_part(scratch: Any, n_users: int, goal: int, loads: Any) -> float:
+    """The part of a drop's objective that depends on how many users share each cell."""
+    for cell in range(len(loads)):
+        loads[cell, 0] = loads[cell, 1] = 0
+    for user in range(np.uint64(n_users)):
+        serving = np.uint32(scratch[_NEW_SERVING, user])
+        loads[serving, 0] += np.float32(1)
+        loads[serving, 1] += scratch[_AMOUNT, user]
+    part = 0.0
+    for cell in range(len(loads)):
+        users, amount = loads[cell, 0], loads[cell, 1]
+        if users > 0:
+            part += amount / users if goal == CAPACITY else -amount * math.log(users)
+    return part
+
+
+@entry_point
+def try_settings(
+    network: Any, settings: Any, bs: int, trials: Any, goal: Any, scratch: Any, out: Any
+) -> Any:
+    """For each of `trials` [trial, (tilt_deg, power_dbm)] of `bs`, the weighted sum over users.
+
+    `goal` is (kind, weights [user], users a drop, linear SINR threshold). Rates are per Hz.
+    With EACH_USER, `out` [trial, drop, (SINR in dB, RSS in dBm, serving BS), user] is filled.
+    """
+    align_stack()
+    cells, kept = network[1], network[2]
+    kind, weights, n_users, threshold = goal
+    drops, room = len(kept), scratch.shape[1]
+    sums, lane_sums = np.zeros(len(trials)), np.zeros((len(trials), LANES), np.float32)
+    loads = np.empty((len(cells), 2), np.float32)
+    for drop in range(drops):
+        _tally_others(scratch, network, settings, drop, bs)
+        for trial in range(len(trials)):
+            beam, total = _beam(network, drop, bs, trials[trial, 0], trials[trial, 1]), full(0.0)
+            for user in range(0, room, LANES):
+                mean_mw, faded_mw = _received(network, beam, user)
+                serves, rival_mw = mean_mw > load(scratch, user), load(scratch, room + user)
+                unwanted_mw = load(scratch, _REST * room + user) + where(serves, rival_mw, faded_mw)
+                sinr = where(serves, faded_mw, rival_mw) / unwanted_mw
+                weight = load(weights, user)
+                if kind == MEAN_SINR:
+                    total += weight * scaled_log2(sinr, 1 / PER_DB)
+                    continue
+                strongest_mw = maximum(mean_mw, load(scratch, user))
+                serving = where(serves, np.float32(bs), load(scratch, _SERVING * room + user))
+                if kind == MEAN_RSS:
+                    total += weight * scaled_log2(strongest_mw, 1 / PER_DB)
+                elif kind == COVERAGE:
+                    total += where(sinr > threshold, weight, 0.0)
+                elif kind == EACH_USER:
+                    at = (trial * drops + drop) * 3 * room + user
+                    store(out, at, scaled_log2(sinr, 1 / PER_DB))
+                    store(out, at + room, scaled_log2(strongest_mw, 1 / PER_DB))
+                    store(out, at + 2 * room, serving)
+                else:
+                    bits = _bits(sinr)
+                    if kind == LOG_RATE:
+                        total += weight * scaled_log2(bits, math.log(2))
+                    else:
+                        weight *= bits
+                    store(scratch, _NEW_SERVING * room + user, serving)
+                    store(scratch, _AMOUNT * room + user, weight)
+            store(lane_sums, trial * LANES, load(lane_sums, trial * LANES) + total)
+            if kind == CAPACITY or kind == LOG_RATE:  # noqa: SIM109
+                sums[trial] += _shared_part(scratch, n_users, kind, loads)
+    for trial in range(len(trials)):
+        for lane in range(LANES):
+            sums[trial] += lane_sums[trial, lane]
+        sums[trial] /= drops
+    return sums
+
+
+@entry_point
+def try_crowd(
+    network: Any,
+    settings: Any,
+    bs: int,
+    trials: Any,
+    kind: int,
+    threshold: float,
+    rows: Any,
+    scratch: Any,
+) -> Any:
+    """`try_settings` for users that are pooled over the drops, and not for CAPACITY.
+
+    `rows` is [(weight in the objective, share in the load of its cell), drop, user].
+    """
+    align_stack()
+    cells, room = network[1], scratch.shape[1]
+    lane_sums = np.zeros((len(trials), LANES), np.float32)
+    # [cell, row]: what each cell would have without `bs`, and what each trial takes from it.
+    had, taken = np.zeros((len(cells), 2)), np.zeros((len(trials), len(cells), 2))
+    for drop in range(rows.shape[1]):
+        _tally_others(scratch, network, settings, drop, bs)
+        for user in range(np.uint64(room if kind == LOG_RATE else 0)):
+            rival = np.uint32(scratch[_SERVING, user])
+            had[rival, 0] += rows[0, drop, user]
+            had[rival, 1] += rows[1, drop, user]
+        for trial in range(len(trials)):
+            beam, total = _beam(network, drop, bs, trials[trial, 0], trials[trial, 1]), full(0.0)
+            for user in range(0, room, LANES):
+                mean_mw, faded_mw = _received(network, beam, user)
+                serves, rival_mw = mean_mw > load(scratch, user), load(scratch, room + user)
+                unwanted_mw = load(scratch, _REST * room + user) + where(serves, rival_mw, faded_mw)
+                sinr = where(serves, faded_mw, rival_mw) / unwanted_mw
+                weight = load(rows, drop * room + user)
+                if kind == MEAN_SINR:
+                    total += weight * scaled_log2(sinr, 1 / PER_DB)
+                elif kind == MEAN_RSS:
+                    total += weight * scaled_log2(maximum(mean_mw, load(scratch, user)), 1 / PER_DB)
+                elif kind == COVERAGE:
+                    total += where(sinr > threshold, weight, 0.0)
+                else:
+                    total += weight * scaled_log2(_bits(sinr), math.log(2))
+                    if any_of(serves):
+                        store(scratch, _AMOUNT * room + user, where(serves, 1.0, 0.0))
+                        for own in range(np.uint64(user), np.uint64(user + LANES)):
+                            if scratch[_AMOUNT, own]:
+                                rival = np.uint32(scratch[_SERVING, own])
+                                taken[trial, rival, 0] += rows[0, drop, own]
+                                taken[trial, rival, 1] += rows[1, drop, own]
+            store(lane_sums, trial * LANES, load(lane_sums, trial * LANES) + total)
+    sums = np.zeros(len(trials))
+    for trial in range(len(trials)):
+        for lane in range(LANES):
+            sums[trial] += lane_sums[trial, lane]
+        weight_taken = load_taken = 0.0
+        for cell in range(len(cells) if kind == LOG_RATE else 0):
+            weight_taken += taken[trial, cell, 0]
+            load_taken += taken[trial, cell, 1]
+            left = had[cell, 1] - taken[trial, cell, 1]
+            sums[trial] -= (had[cell, 0] - taken[trial, cell, 0]) * log_sharers(left)
+        sums[trial] -= weight_taken * log_sharers(load_taken)
+    return sums

@@ -1,0 +1,98 @@
+"""Simulated users who each stand for more or fewer real ones, so that a model can be corrected."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uav_corridor_agents.search import compiled
+from uav_corridor_agents.search.fixed_drops import Array, FixedDrops, _aligned
+from uav_corridor_env import Scenario, Simulator
+from uav_corridor_env.simulation.kernel import links
+from uav_corridor_env.simulation.kernel import tables as t
+from uav_corridor_env.simulation.objectives import Objective
+
+METRICS = ("mean-sinr", "mean-rss", "coverage", "log-rate")  # those that are a mean over users
+
+
+class Served(NamedTuple):
+    """Arrays over a crowd's users."""
+
+    sinr_db: NDArray[np.float32]
+    rss_dbm: NDArray[np.float32]
+    bs: NDArray[np.intp]
+
+
+class Crowd(FixedDrops):
+    """The users of several drops as one sample, those on the ground first, for one of `METRICS`.
+
+    A user shares its cell with a Poisson number of others, whose mean is the crowd's. Values are
+    true up to a constant that depends on the users' factors.
+    """
+
+    def __init__(self, scenario: Scenario, objective: Objective, seed: int, drops: int) -> None:
+        # At equal weights, both populations are kept.
+        super().__init__(scenario, Objective(objective.name, 0.5), seed, drops)
+        users = Simulator(scenario).sample(scenario.baseline, seed, drops)
+        # With a cell's users side by side, a trial takes over users in few blocks.
+        order = np.lexsort((users.serving_bs, users.is_uav))
+        _, _, kept_links, fading, _, _, points = self._network
+        for kept in (kept_links, fading, points):
+            by_row = np.moveaxis(kept[..., : scenario.n_users], 0, -2)
+            for row in np.ndindex(by_row.shape[:-2]):
+                by_row[row] = by_row[row].ravel()[order].reshape(drops, -1)
+        self.drops, self.in_air = drops, users.is_uav[order]
+        self.xy_m = np.c_[users.x_m, users.y_m][order]
+        self._worth = np.where(
+            self.in_air,
+            objective.uav_weight / max(drops * scenario.n_uavs, 1),
+            (1 - objective.uav_weight) / max(drops * scenario.n_gues, 1),
+        )
+        self._shares = _aligned(2, drops, self._scratch.shape[1])
+        self.weigh(np.ones(len(order)))
+
+    def misalign(self, rng: np.random.Generator, azimuth_deg: float, tilt_deg: float) -> None:
+        """Let each user see each mast turned by normal errors, so that plans do not rely on aim."""
+        constants, _, kept, *_ = self._network
+        azimuth, tilt = rng.standard_normal((2, *kept[:, :, 0].shape), np.float32)
+        kept[:, :, links.BEARING] += azimuth * (azimuth_deg / 360)
+        if constants[t.ELEMENTS] > 1:
+            kept[:, :, links.HALF_SINE_ELEVATION] += tilt * (np.radians(tilt_deg) / 2)
+        else:
+            scale = constants[t.VERTICAL_SCALE] / 360
+            kept[:, :, links.SCALED_ELEVATION] += tilt * (tilt_deg * scale)
+
+    def weigh(self, factors: Array, presence: Array | None = None) -> None:
+        """Scale each user's term by its factor, and its part in the load by `presence`, or 1."""
+        in_objective, in_load = self._shares[..., : self.scenario.n_users]
+        in_objective[:] = (factors * self._worth).reshape(self.drops, -1)
+        in_load[:] = (1 if presence is None else presence.reshape(self.drops, -1)) / self.drops
+
+    def served(self) -> Served:
+        """At the present settings."""
+        self.try_bs(0, np.empty((0, 2)))  # brings the tallies up to date
+        out = np.empty((1, self.drops, 3, self._scratch.shape[1]), np.float32)
+        goal, now = (compiled.EACH_USER, *self._goal[1:]), self.settings[:, :1].T.copy()
+        compiled.try_settings(self._network, self.settings, 0, now, goal, self._scratch, out)
+        sinr_db, rss_dbm, bs = out[0, ..., : self.scenario.n_users].swapaxes(0, 1).reshape(3, -1)
+        return Served(sinr_db, rss_dbm, bs.astype(np.intp))
+
+    def terms(self) -> Array:
+        """Each user's part of the objective at the present settings, where all count alike."""
+        sinr_db, rss_dbm, bs = self.served()
+        if self._kind == compiled.LOG_RATE:
+            sharing = compiled.log_sharers(np.bincount(bs) / self.drops)[bs]
+            own = np.log(np.log1p(10 ** (sinr_db / 10)) / np.log(2)) - sharing + self._offset
+        elif self._kind == compiled.COVERAGE:
+            own = sinr_db > self._objective.threshold_db
+        else:
+            own = sinr_db if self._kind == compiled.MEAN_SINR else rss_dbm
+        return np.asarray(self._worth * own)
+
+    def _run(self, bs: int, trials: Array, out: NDArray[np.float32]) -> Array:
+        if not len(trials):
+            return np.empty(0)
+        kind, _, _, threshold = self._goal
+        return compiled.try_crowd(
+            self._network, self.settings, bs, trials, kind, threshold, self._shares, self._scratch
+        )

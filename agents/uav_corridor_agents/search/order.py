@@ -1,0 +1,56 @@
+"""The order in which to apply a plan's changes."""
+
+import numpy as np
+
+from uav_corridor_agents.search.fixed_drops import FixedDrops, relative_cost
+from uav_corridor_agents.search.shortfall import Shortfall
+from uav_corridor_agents.search.sizing import drop_seeds, drops_for, fit_to_memory
+from uav_corridor_agents.search.walker import Landscape
+from uav_corridor_env import Configuration, InputError, Scenario
+from uav_corridor_env.simulation.legal import LegalPlans, settings_of
+from uav_corridor_env.simulation.objectives import Objective
+
+_USERS, _FEW_CHANGES = 40_000, 12
+_SHORTLIST, _MOST_TRIALS = 40, 3000
+
+
+def apply_order(scenario: Scenario, objective: Objective, plan: Configuration) -> list[int]:
+    """The changed BSs, each being the one that helps most once those before it are changed.
+
+    To help is to near the requirements or, without any, to raise the objective. Long orders are
+    ranked anew only now and then.
+    """
+    legal, wanted = LegalPlans(scenario), settings_of(plan)
+    left: list[int] = np.flatnonzero(legal.changed(wanted)).tolist()
+    if len(left) < 2:
+        return left
+    try:
+        landscape = _landscape(scenario, objective, min(1, _FEW_CHANGES / len(left)))
+    except InputError:  # too many cells to keep their links
+        return sorted(left, key=lambda bs: -np.abs(wanted - legal.today)[:, bs].sum())
+    order: list[int] = []
+    settings, trials = legal.today.copy(), 0
+    while left:
+        early = len(order) < _FEW_CHANGES
+        ranked = left[:_SHORTLIST] if order and early else left
+        left[: len(ranked)] = sorted(
+            ranked, key=lambda bs: -landscape.value_with(bs, wanted[:, bs])
+        )
+        trials += len(ranked)
+        count = 1 if early else len(order) // 2
+        count = count if trials < _MOST_TRIALS else len(left)
+        order, left = order + left[:count], left[count:]
+        settings[:, order] = wanted[:, order]
+        landscape.move_to(settings)
+    return order
+
+
+def _landscape(scenario: Scenario, objective: Objective, size: float) -> Landscape:
+    seeds = drop_seeds(0)
+    if getattr(scenario.requirements, "max_uav_outage", None) is not None:
+        return Shortfall(scenario, objective, seeds, max(size, 0.1))
+    thinned, most_users = fit_to_memory(scenario, objective)
+    users = _USERS * size * min(1, 4 / relative_cost(objective))
+    return Landscape(
+        FixedDrops(thinned, objective, seeds[0], drops_for(users, thinned, most_users))
+    )

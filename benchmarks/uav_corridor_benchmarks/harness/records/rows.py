@@ -1,0 +1,178 @@
+"""A run as a flat row: all that a report needs of it."""
+
+import json
+import math
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
+
+from uav_corridor_benchmarks.harness.records.run import Run
+from uav_corridor_benchmarks.tasks import normalized_score
+from uav_corridor_benchmarks.tasks.digests import Fingerprint, Fingerprints
+
+_LONGEST_ERROR = 500
+_FROM_SUMMARY = (
+    "score",
+    "score_standard_error",
+    "gue_mean_sinr_db",
+    "uav_mean_sinr_db",
+    "active_bs",
+    "gue_median_rate_mbps",
+    "uav_median_rate_mbps",
+    "gue_p5_rate_mbps",
+    "uav_p5_rate_mbps",
+    "gue_outage",
+    "uav_outage",
+)
+_OF_OTHER_PLANS = ("uav_outage", "gue_median_rate_mbps", "gue_p5_rate_mbps")
+_GAINS = {
+    "score_gain": "score",
+    "gue_gain_db": "gue_mean_sinr_db",
+    "uav_gain_db": "uav_mean_sinr_db",
+}
+
+
+def _short(value: float | None) -> float | None:
+    return None if value is None else float(f"{value:.7g}")
+
+
+class Contest(NamedTuple):
+    """Runs may be pooled or compared only if they share all three."""
+
+    task: str
+    task_version: str
+    budget: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    """The fields, but for the last two, are the first columns of runs.csv in their order."""
+
+    task: str
+    agent: str
+    seed: int
+    budget: int
+    evaluations: int
+    status: str
+    score: float | None = None
+    gue_mean_sinr_db: float | None = None
+    uav_mean_sinr_db: float | None = None
+    score_gain: float | None = None
+    gue_gain_db: float | None = None
+    uav_gain_db: float | None = None
+    active_bs: int | None = None
+    gue_median_rate_mbps: float | None = None
+    uav_median_rate_mbps: float | None = None
+    gue_p5_rate_mbps: float | None = None
+    uav_p5_rate_mbps: float | None = None
+    gue_outage: float | None = None
+    uav_outage: float | None = None
+    search_mean: float | None = None
+    bs_changes: int
+    agent_time_s: float
+    score_standard_error: float | None = None
+    baseline_score: float | None = None
+    unit: str
+    objective: str
+    uav_weight: float
+    task_version: str
+    kind: str
+    agent_source: str
+    agent_digest: str  # of the code of a user's agent
+    options: str
+    versions: str
+    error: str
+    agent_revision: int = 1
+    clip: int = 0
+    unmetered_drops: int | None = None
+    agent_fingerprint: Fingerprint = field(default_factory=dict, hash=False)
+    task_fingerprint: Fingerprint = field(default_factory=dict, hash=False)
+    harm_mean: float | None = None
+    harm_worst: float | None = None
+    baseline_uav_outage: float | None = None
+    baseline_gue_median_rate_mbps: float | None = None
+    baseline_gue_p5_rate_mbps: float | None = None
+    best_known_uav_outage: float | None = None
+    best_known_gue_median_rate_mbps: float | None = None
+    best_known_gue_p5_rate_mbps: float | None = None
+    checkpoints: tuple[tuple[int, float], ...] = ()
+    published: bool = False
+
+    @classmethod
+    def of(cls, run: Run, agent_digest: str = "", prints: Fingerprints | None = None) -> "Row":
+        prints = prints or Fingerprints()
+        figures: dict[str, Any] = {name: getattr(run.summary, name, None) for name in _FROM_SUMMARY}
+        for gain, name in _GAINS.items():
+            before, after = getattr(run.baseline, name, None), figures[name]
+            figures[gain] = None if before is None or after is None else after - before
+        for plan in ("baseline", "best_known"):
+            for name in _OF_OTHER_PLANS:
+                figures[f"{plan}_{name}"] = _short(getattr(getattr(run, plan), name, None))
+        return cls(
+            task=run.task,
+            agent=run.agent,
+            seed=run.seed,
+            budget=run.budget,
+            evaluations=run.evaluations,
+            status=run.status,
+            search_mean=run.search_mean,
+            harm_mean=_short(run.harm_mean),
+            harm_worst=_short(run.harm_worst),
+            bs_changes=run.bs_changes,
+            agent_time_s=round(run.agent_time_s, 4),
+            baseline_score=None if run.baseline is None else run.baseline.score,
+            unit=run.unit,
+            objective=run.objective,
+            uav_weight=run.uav_weight,
+            task_version=run.task_version,
+            kind=run.kind,
+            agent_source=run.agent_source,
+            agent_digest=agent_digest,
+            options=json.dumps(run.options, sort_keys=True, ensure_ascii=False, default=repr),
+            versions=" ".join(f"{name}={number}" for name, number in sorted(run.versions.items())),
+            error=(run.error or "").partition("\n")[0][:_LONGEST_ERROR],
+            agent_revision=run.agent_revision,
+            clip=int(run.clip),
+            unmetered_drops=run.unmetered_drops,
+            agent_fingerprint=prints.agent,
+            task_fingerprint=prints.task,
+            checkpoints=tuple((count, float(f"{score:.7g}")) for count, score in run.checkpoints),
+            **figures,
+        )
+
+    @property
+    def ok(self) -> bool:
+        return self.status == "ok"
+
+    @property
+    def normalized_score(self) -> float | None:
+        """Written to runs.csv, but never read from it: the task's scale is its one source."""
+        if self.score is None:
+            return None
+        return _short(normalized_score(self.task, self.task_version, self.score))
+
+    @property
+    def contest(self) -> Contest:
+        return Contest(self.task, self.task_version, self.budget)
+
+    @property
+    def key(self) -> tuple[Contest, str, int]:
+        """No two rows of one table share it."""
+        return self.contest, self.agent, self.seed
+
+    @property
+    def method(self) -> tuple[object, ...]:
+        """What the agent's name stands for. The same code may lie at another path."""
+        return self.agent_digest or self.agent_source, self.options, self.agent_revision, self.clip
+
+    def repeats(self, other: "Row") -> bool:
+        """Whether both are one run, whatever its name and time and a spreadsheet's rounding."""
+        facts = ("contest", "seed", "method", "status", "evaluations", "bs_changes")
+        return all(getattr(self, name) == getattr(other, name) for name in facts) and all(
+            math.isclose(getattr(self, name) or 0, getattr(other, name) or 0, rel_tol=1e-6)
+            for name in ("score", "search_mean", "gue_mean_sinr_db", "uav_mean_sinr_db")
+        )
+
+
+COLUMNS = {each.name: each.type for each in fields(Row)[:-2]}
+# Tables without these are as good.
+OPTIONAL_COLUMNS = tuple(COLUMNS)[tuple(COLUMNS).index("agent_revision") :]

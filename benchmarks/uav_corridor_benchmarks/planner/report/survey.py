@@ -1,0 +1,190 @@
+"""What the network's figures show: users' distributions, and each corridor stretch by stretch."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uav_corridor_benchmarks.tasks import HELD_OUT_SEED, Task, scorer_for
+from uav_corridor_env import Area, Configuration, Corridor, Route, Scenario, Simulator, Sky
+from uav_corridor_env.scenario.regions import tiles_of
+from uav_corridor_env.simulation.legal import outage_threshold_db
+
+_Array = NDArray[np.float64]
+
+CDF_LEVELS = np.linspace(0.0025, 0.9975, 399)
+_CDF_USERS = 2_000_000
+_MAP_USERS, _MAP_SQUARES, _LEAST_USERS_A_SQUARE = 600_000, 56, 10
+
+_STRETCH_M, _LAYER_M = 20.0, 25.0
+_MOST_STRETCHES_EACH, _MOST_STRETCHES = 80, 2400
+_UAVS_PER_STRETCH = (40, 1000)
+_PROBE_USERS, _PROBE_LINKS = 1_000_000, 500_000_000
+_WIDEST_ROUTE_M = 10_000
+
+
+@dataclass(frozen=True)
+class Distributions:
+    """Quantiles at `CDF_LEVELS`, under "gue" and "uav" for the populations that are present."""
+
+    sinr_db: dict[str, _Array]
+    rate_mbps: dict[str, _Array]
+
+
+def distributions(task: Task, configuration: Configuration) -> Distributions:
+    """Of the users in the task's held-out drops."""
+    scenario = task.scenario
+    kept, drops = [], 0
+    for sample in scorer_for(task).samples(configuration):
+        values = np.array([sample.sinr_db, sample.rate_mbps], np.float32)
+        kept.append(values.reshape(2, sample.drops, -1))
+        drops += sample.drops
+        if drops * scenario.n_users >= _CDF_USERS:
+            break
+    parts = np.split(np.concatenate(kept, axis=1), [scenario.n_gues], axis=2)
+    present = {key: part for key, part in zip(("gue", "uav"), parts, strict=True) if part.size}
+    sinr_db, rate_mbps = (
+        {key: np.quantile(np.sort(part[i], axis=None), CDF_LEVELS) for key, part in present.items()}
+        for i in range(2)
+    )
+    return Distributions(sinr_db, rate_mbps)
+
+
+@dataclass(frozen=True)
+class RateChanges:
+    """The share by which ground users' rates change, as a geometric mean in each square."""
+
+    change: _Array  # [east, north]; NaN where there are too few users
+    extent_m: tuple[float, float, float, float]  # west, east, south, north
+
+
+def rate_changes(task: Task, configuration: Configuration) -> RateChanges:
+    """Against the baseline, for the same users of the held-out drops."""
+    scorer, parts, users = scorer_for(task), [], 0
+    pairs = zip(scorer.samples(task.scenario.baseline), scorer.samples(configuration), strict=True)
+    for before, after in pairs:
+        gains = np.log(after.rate_mbps / before.rate_mbps)
+        parts.append(np.array([before.x_m, before.y_m, gains])[:, ~before.is_uav])
+        if (users := users + parts[-1].shape[1]) >= _MAP_USERS:
+            break
+    x_m, y_m, gains = np.concatenate(parts, axis=1)
+    side_m = max(np.ptp(x_m), np.ptp(y_m), 1) / _MAP_SQUARES
+    east_m, north_m = (np.arange(v.min(), v.max() + side_m * 1.001, side_m) for v in (x_m, y_m))
+    counts, sums = (
+        np.histogram2d(x_m, y_m, (east_m, north_m), weights=w)[0] for w in (None, gains)
+    )
+    change = np.where(counts < _LEAST_USERS_A_SQUARE, np.nan, np.expm1(sums / counts.clip(1)))
+    return RateChanges(change, (east_m[0], east_m[-1], north_m[0], north_m[-1]))
+
+
+@dataclass(frozen=True)
+class Profile:
+    """One corridor, cut into equal stretches from its first waypoint; or a `Sky`, into layers.
+
+    An `Area` is cut into tiles, the weakest first.
+    """
+
+    stretches: tuple[Area | Route | Sky, ...]
+    edges_m: _Array  # [stretch + 1]: the distance flown, a `Sky`'s heights, or % of an `Area`
+    mean_sinr_db: _Array  # [stretch]
+    p5_sinr_db: _Array
+    outage: _Array
+    serving_bs: NDArray[np.int64]  # the BS that serves most UAVs of the stretch
+    serving_share: _Array  # the share of them that it serves
+
+    def mean(self, values: _Array, part: slice | NDArray[np.bool_] = slice(None)) -> float:
+        """Over the UAVs of some stretches. Only tiles differ in size."""
+        sizes = np.diff(self.edges_m)[part]
+        return float(np.average(values[part], weights=sizes if sizes.any() else None))
+
+    def runs(self) -> list[slice]:
+        """Neighbouring stretches that have the same serving BS."""
+        starts = np.flatnonzero(np.diff(self.serving_bs)) + 1
+        return [slice(*ends) for ends in pairwise([0, *starts.tolist(), len(self.serving_bs)])]
+
+
+def corridor_profiles(
+    scenario: Scenario, configurations: Sequence[Configuration]
+) -> list[list[Profile]]:
+    """[configuration][corridor], all on the same UAVs.
+
+    A UAV's SINR does not depend on other users, so each stretch is simulated as a corridor of its
+    own, with many UAVs and nobody on the ground.
+    """
+    if not scenario.corridors:
+        return [[] for _ in configurations]
+    most = int(np.clip(_MOST_STRETCHES // len(scenario.corridors), 1, _MOST_STRETCHES_EACH))
+    cuts = [_cut(corridor, most) for corridor in scenario.corridors]
+    stretches = [stretch for _, pieces in cuts for stretch in pieces]
+    users = min(_PROBE_USERS, _PROBE_LINKS // scenario.n_bs)
+    uavs = int(np.clip(users // len(stretches), *_UAVS_PER_STRETCH))
+    corridors = tuple(replace(stretch, uavs=uavs) for stretch in stretches)
+    nobody, threshold_db = (
+        replace(scenario.ground, users_per_sector=0),
+        outage_threshold_db(scenario),
+    )
+    probe = Simulator(replace(scenario, ground=nobody, corridors=corridors, requirements=None))
+    starts = np.cumsum([len(pieces) for _, pieces in cuts])[:-1]
+    profiles = []
+    for configuration in configurations:
+        sample = probe.sample(configuration, HELD_OUT_SEED)
+        sinr_db = np.split(sample.sinr_db.reshape(-1, uavs), starts)
+        serving = np.split(sample.serving_bs.reshape(-1, uavs), starts)
+        profiles.append(
+            [_profile(*each, threshold_db) for each in zip(cuts, sinr_db, serving, strict=True)]
+        )
+    return profiles
+
+
+def _profile(
+    cut: tuple[_Array, tuple[Area | Route | Sky, ...]],
+    sinr_db: _Array,
+    serving_bs: NDArray[np.int64],
+    threshold_db: float,
+) -> Profile:
+    """`sinr_db` and `serving_bs` are [stretch, UAV]."""
+    if isinstance(cut[1][0], Area):
+        order = sinr_db.mean(axis=1).argsort()
+        cut = np.r_[0, np.diff(cut[0])[order].cumsum()], tuple(cut[1][i] for i in order)
+        sinr_db, serving_bs = sinr_db[order], serving_bs[order]
+    usual_bs = np.array([np.bincount(row).argmax() for row in serving_bs])
+    return Profile(
+        edges_m=cut[0],
+        stretches=cut[1],
+        mean_sinr_db=sinr_db.mean(axis=1),
+        p5_sinr_db=np.percentile(sinr_db, 5, axis=1),
+        outage=(sinr_db < threshold_db).mean(axis=1),
+        serving_bs=usual_bs,
+        serving_share=(serving_bs == usual_bs[:, None]).mean(axis=1),
+    )
+
+
+def _cut(
+    corridor: Area | Corridor | Route | Sky, most: int
+) -> tuple[_Array, tuple[Area | Route | Sky, ...]]:
+    def edges(start_m: float, end_m: float, step_m: float) -> _Array:
+        count = int(np.clip(round((end_m - start_m) / step_m), 1, most))
+        return np.linspace(start_m, end_m, count + 1)
+
+    if isinstance(corridor, Sky):
+        heights_m = edges(*corridor.height_m, _LAYER_M)
+        return heights_m, tuple(Sky(height_m=layer) for layer in pairwise(heights_m.tolist()))
+    if isinstance(corridor, Area):
+        tiles, sizes_m2 = tiles_of(corridor, 4 * most - 3, _STRETCH_M)
+        return np.r_[0, 100 * sizes_m2.cumsum() / sizes_m2.sum()], tuple(tiles)
+
+    points_m = np.array(corridor.waypoints_m)
+    flown_m = np.r_[0, np.linalg.norm(np.diff(points_m, axis=0), axis=1).cumsum()]
+    edges_m = edges(0, flown_m[-1], _STRETCH_M)
+    ends_m = np.column_stack([np.interp(edges_m, flown_m, axis) for axis in points_m.T])
+    ends_m = ends_m.clip(points_m.min(axis=0), points_m.max(axis=0))
+    routes = []
+    for i, (start_m, end_m) in enumerate(pairwise(edges_m)):
+        bends_m = points_m[(flown_m > start_m) & (flown_m < end_m)]
+        waypoints_m = tuple(map(tuple, np.vstack([ends_m[i], bends_m, ends_m[i + 1]]).tolist()))
+        routes.append(
+            Route(waypoints_m=waypoints_m, width_m=min(corridor.width_m, _WIDEST_ROUTE_M))
+        )
+    return edges_m, tuple(routes)

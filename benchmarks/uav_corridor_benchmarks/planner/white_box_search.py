@@ -1,0 +1,107 @@
+"""`search` on a task, and its result as a JSON file, in which form best-known plans ship."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from uav_corridor_agents.search import best_plan, check_settings
+from uav_corridor_benchmarks.planner import output
+from uav_corridor_benchmarks.planner.verdict import verdict_on
+from uav_corridor_benchmarks.tasks import Task, get_task, scorer_for
+from uav_corridor_env import Configuration
+from uav_corridor_env.errors import warn
+from uav_corridor_env.files.writing import write_atomically
+from uav_corridor_env.simulation.objectives import Objective
+
+_RECORD = "search.json"
+NEAREST = (
+    "This is the nearest plan that was found: widen the limits, ease the requirements, "
+    "or search with more effort."
+)
+
+
+def search(
+    task: str | Task = "paper",
+    *,
+    seed: int = 0,
+    effort: float = 1.0,
+    progress: Callable[[float], None] = lambda _: None,
+) -> Configuration:
+    """The best configuration that was found for `task`, or its baseline if none is clearly better.
+
+    With requirements, it is the one that meets them with the fewest changed cells; or else the
+    nearest, with a warning. The work grows in proportion to `effort`. `progress` hears what share
+    of it is done.
+    """
+    task = get_task(task)
+    plan = _find(task, *check_settings(seed, effort), progress)
+    if (verdict := verdict_on(task, plan)).requirements_met is False:
+        warn(f"{verdict.headline} {NEAREST}")
+    return plan
+
+
+def _find(task: Task, seed: int, effort: float, progress: Callable[[float], None]) -> Configuration:
+    if verdict_on(task, task.scenario.baseline).requirements_met:
+        return task.scenario.baseline
+    objective = Objective(task.objective, task.uav_weight)
+    return best_plan(task.scenario, objective, seed=seed, effort=effort, progress=progress)
+
+
+def _settings(task: Task, seed: int, effort: float) -> dict[str, Any]:
+    return {"task": task.name, "task_version": task.version, "seed": seed, "effort": effort}
+
+
+def _recorded(path: Path, task: Task, seed: int, effort: float) -> Configuration | None:
+    """What this search left at `path`; None if there is no file. Any other file is refused."""
+    if not path.exists():
+        return None
+    try:
+        record = json.loads(path.read_text(encoding="utf-8"))
+        if all(record[key] == value for key, value in _settings(task, seed, effort).items()):
+            configuration = Configuration(record["tilt_deg"], record["power_dbm"])
+            task.scenario.check(configuration)
+            return configuration
+        fault = "holds a search with another task, seed or effort"
+    except (ValueError, KeyError, TypeError):
+        fault = "is damaged, or is no record of a search"
+    raise output.in_the_way(path, fault)
+
+
+def search_into(
+    folder: Path,
+    task: Task,
+    seed: int,
+    effort: float,
+    command: str,
+    progress: Callable[[float], None] = lambda _: None,
+) -> Configuration:
+    """Search, unless `folder` has the record already, and write the plan's files.
+
+    `command` is kept in the record.
+    """
+    plan = _recorded(folder / _RECORD, task, seed, effort)
+    output.check_folder(folder, resumed=plan is not None)
+    if plan is None:
+        plan = _find(task, seed, effort, progress)
+        _write_record(folder / _RECORD, task, seed, effort, command, plan)
+    note = f"Found with full access to the simulator, with seed {seed} and effort {effort:g}."
+    output.write_plan(task, plan, folder, "search", "plan by white-box search", note)
+    return plan
+
+
+def _write_record(
+    path: Path, task: Task, seed: int, effort: float, command: str, configuration: Configuration
+) -> None:
+    scorer = scorer_for(task)
+    record = {
+        **_settings(task, seed, effort),
+        "objective": scorer.objective.name,
+        "uav_weight": task.uav_weight,
+        "command": command,
+        "score": round(scorer.score(configuration), 5),
+        "tilt_deg": configuration.tilt_deg.tolist(),
+        "power_dbm": configuration.power_dbm.tolist(),
+    }
+    lines = ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in record.items())
+    write_atomically(path, f"{{\n{lines}\n}}\n".encode())

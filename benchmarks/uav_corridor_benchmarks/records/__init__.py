@@ -1,7 +1,0 @@
-"""What is kept of a run: its record, the folder of records, and the two tables."""
-
-from uav_corridor_benchmarks.records.rows import Contest, Row
-from uav_corridor_benchmarks.records.run import Run, Trace
-from uav_corridor_benchmarks.records.store import Folder, load_runs, load_trace
-
-__all__ = ["Contest", "Folder", "Row", "Run", "Trace", "load_runs", "load_trace"]

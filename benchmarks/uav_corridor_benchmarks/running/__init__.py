@@ -1,8 +1,0 @@
-"""Running agents under the benchmark's rules: the meter, one run, and a campaign on workers."""
-
-from uav_corridor_benchmarks.running.campaign import run_jobs
-from uav_corridor_benchmarks.running.checking import check_agent
-from uav_corridor_benchmarks.running.jobs import Job, plan_jobs
-from uav_corridor_benchmarks.running.one_run import run_job
-
-__all__ = ["Job", "check_agent", "plan_jobs", "run_job", "run_jobs"]

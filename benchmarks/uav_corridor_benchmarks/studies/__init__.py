@@ -1,0 +1,1 @@
+"""What `results/` publishes: the paper's reproduction, speed, fitness and training."""

@@ -1,0 +1,81 @@
+"""A whole `env.step` against the plain NumPy model."""
+
+import itertools
+
+import numpy as np
+
+from uav_corridor_agents.support.threads import one_thread
+from uav_corridor_benchmarks.studies.speed.figures import Figure, Section
+from uav_corridor_benchmarks.studies.speed.timing import Call, env_step, interleave
+from uav_corridor_env import Antenna, Pattern, Scenario, Simulator
+from uav_corridor_env.envs.episodes import Episodes, Rules
+from uav_corridor_env.scenario.regions import user_regions
+from uav_corridor_env.simulation import reference
+
+_KERNEL_DROPS = 100
+
+
+def _with_pattern() -> Scenario:
+    """An array's cuts as a measured pattern. The time does not depend on their values."""
+    array, angles_deg = Antenna(elements=10), np.arange(360)
+    peak_dbi = float(array.gain_dbi(0, 0, 0))
+    pattern = Pattern(
+        max_gain_dbi=peak_dbi,
+        horizontal_db=tuple(peak_dbi - array.gain_dbi(angles_deg, 0, 0)),
+        vertical_db=tuple(
+            (peak_dbi - array.gain_dbi(0, (180 - angles_deg) % 360 - 180, 0)).clip(0, 40)
+        ),
+    )
+    return Scenario(antenna=Antenna(pattern=pattern))
+
+
+def _bare_step(counters: bool) -> Call:
+    episodes, action = Episodes(Rules(), 1, counters), np.zeros((1, 3))
+    return lambda: episodes.step(action)
+
+
+def measure(quick: bool) -> Section:
+    scenario, rng, seeds = Scenario(), np.random.default_rng(0), itertools.count()
+    simulator, regions = Simulator(scenario), user_regions(scenario)
+
+    def numpy_evaluation() -> object:
+        drop = reference.random_drop(scenario, regions, rng)
+        return reference.evaluate(scenario, scenario.baseline, drop)
+
+    rivals = {
+        "step": env_step(),
+        "numpy": numpy_evaluation,
+        "kernel": lambda: simulator.mean_sinr_db(scenario.baseline, next(seeds), _KERNEL_DROPS),
+        "joint": env_step(action_mode="joint"),
+        "rate": env_step(objective="log-rate"),
+        "pattern": env_step(scenario=_with_pattern()),
+        "bare": _bare_step(counters=False),
+        "counters": _bare_step(counters=True),
+    }
+    with one_thread():
+        seconds = interleave(rivals, quick)
+    kernel_s, links = seconds["kernel"] / _KERNEL_DROPS, scenario.n_bs * scenario.n_users
+    return Section(
+        "One step against the NumPy model",
+        f"On one thread, with {scenario.n_bs} cells and {scenario.n_users:,} users. `env.step` "
+        "goes through `gym.make`: it applies an action, draws a new drop, works out every user's "
+        "SINR and the objective, and builds the observation. The float64 NumPy model draws a drop "
+        "and works out the same SINRs. The kernel alone is `Simulator.mean_sinr_db` over "
+        f"{_KERNEL_DROPS} drops. A link is one cell and one user.",
+        [
+            Figure("`env.step`", "µs", 1e6 * seconds["step"]),
+            Figure("NumPy model", "µs", 1e6 * seconds["numpy"]),
+            Figure("NumPy model / `env.step`", "×", seconds["numpy"] / seconds["step"]),
+            Figure("kernel alone, a drop", "µs", 1e6 * kernel_s),
+            Figure("kernel alone, a link", "ns", 1e9 * kernel_s / links),
+            Figure("kernel's share of `env.step`", "%", 100 * kernel_s / seconds["step"]),
+            Figure('`env.step`, `action_mode="joint"`', "µs", 1e6 * seconds["joint"]),
+            Figure('`env.step`, `objective="log-rate"`', "µs", 1e6 * seconds["rate"]),
+            Figure("log-rate / `env.step`", "×", seconds["rate"] / seconds["step"]),
+            Figure("`env.step`, a measured pattern", "µs", 1e6 * seconds["pattern"]),
+            Figure("a measured pattern / `env.step`", "×", seconds["pattern"] / seconds["step"]),
+            Figure(
+                "compiled step, with counters / without", "×", seconds["counters"] / seconds["bare"]
+            ),
+        ],
+    )

@@ -1,0 +1,42 @@
+"""A crowd's terms against whole drops of the simulator, and its weighted sums against the terms."""
+
+import numpy as np
+import pytest
+from scipy.stats import poisson
+
+from tests.env.made_up_maps import on_maps
+from tests.env.pattern_files import mixed_network
+from uav_corridor_agents.search.compiled import log_sharers
+from uav_corridor_agents.search.crowd import METRICS, Crowd
+from uav_corridor_env import Configuration, Simulator
+from uav_corridor_env.simulation.objectives import Objective
+
+TRIALS = np.array([(-10.0, 46), (12, 40)])
+
+
+@pytest.mark.parametrize("name", METRICS)
+@pytest.mark.parametrize(("network", "drops"), [(on_maps, 12), (mixed_network, 24)])
+def test_terms_add_up_to_the_objective_and_each_counts_by_its_factor(name, network, drops):
+    scenario, objective = network(), Objective(name, 0.3)
+    crowd = Crowd(scenario, objective, 7, drops)
+    factors = np.random.default_rng(0).uniform(0.2, 3, len(crowd.in_air))
+    crowd.weigh(factors)
+    bs, slack = scenario.tunable_bs[-1], 0.04 if name == "log-rate" else 1e-4  # loads are pooled
+    values, sums = crowd.try_bs(bs, TRIALS), []
+    for trial in TRIALS:
+        crowd.set_bs(bs, trial)
+        terms = crowd.terms()
+        sample = Simulator(scenario).sample(Configuration(*crowd.settings), 7, drops)
+        assert terms.sum() == pytest.approx(objective(sample), rel=1e-4, abs=slack)
+        on_ground = 0.7 * Objective(name, 0)(sample)
+        assert terms[~crowd.in_air].sum() == pytest.approx(on_ground, rel=1e-4, abs=slack)
+        sums.append(terms @ factors)
+    assert np.diff(values) == pytest.approx(np.diff(sums), rel=1e-2, abs=2e-4)
+
+
+@pytest.mark.parametrize("others", [0, 0.3, 1, 3, 15])
+def test_sharing_is_that_of_a_poisson_number_of_others(others):
+    counts = np.arange(100)
+    assert log_sharers(others) == pytest.approx(
+        poisson.pmf(counts, others) @ np.log1p(counts), abs=0.04
+    )

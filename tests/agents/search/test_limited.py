@@ -1,0 +1,91 @@
+"""Searches within limits, against exhaustive trials on the plain simulator."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from uav_corridor_agents.search import Gauge, apply_order, best_plan, rounded
+from uav_corridor_agents.search.menu import Menu
+from uav_corridor_env import Cell, Configuration, Layout, Limits, Scenario, Simulator
+from uav_corridor_env.simulation.legal import LegalPlans, settings_of
+from uav_corridor_env.simulation.objectives import Objective
+
+GRID = Scenario(layout=Layout(rings=1))
+OBJECTIVE = Objective("log-rate", 0.2)
+
+
+def value(scenario, settings):
+    return OBJECTIVE(Simulator(scenario).sample(Configuration(*settings), seed=3, drops=40))
+
+
+def changed(scenario, plan):
+    return np.flatnonzero(LegalPlans(scenario).changed(settings_of(plan))).tolist()
+
+
+def test_with_a_cap_of_one_it_finds_the_best_of_all_legal_plans():
+    limits = Limits(
+        tilt_deg=(-12, 20), tilt_step_deg=8, power_change_db=(0, 0), max_changed_cells=1
+    )
+    scenario, values = replace(GRID, limits=limits), []
+    for bs, tilt_deg in itertools.product(range(21), (-4, 4, 12, 20)):
+        settings = settings_of(scenario.baseline)
+        settings[0, bs] = tilt_deg
+        values.append(value(scenario, settings))
+    plan = best_plan(scenario, OBJECTIVE, effort=0.03)
+    assert LegalPlans(scenario).breaches(plan) == []
+    assert value(scenario, settings_of(plan)) > max(values) - 0.005
+
+
+def test_smooth_limits_give_round_values_and_a_useless_cell_stays():
+    odd = [replace(cell, tilt_deg=-11.238884925842285) for cell in GRID.cells[:6]]
+    # It faces away at the lowest power, which it may not raise.
+    useless = replace(odd[0], tilt_deg=-90, power_dbm=6, max_tilt_deg=-80)
+    limits = Limits(tilt_deg=(-90, 20), power_change_db=(-3, 0))
+    scenario = replace(GRID, layout=Layout(cells=(*odd, useless)), limits=limits)
+    plan = best_plan(scenario, OBJECTIVE, effort=0.02)
+    settings, today = settings_of(plan), settings_of(scenario.baseline)
+    assert LegalPlans(scenario).breaches(plan) == []
+    assert changed(scenario, plan)
+    assert 6 not in changed(scenario, plan)
+    assert ((settings == today) | (settings == settings.round(1))).all()
+    assert (abs(settings - today)[settings != today] > 0.45).all()
+
+
+def test_without_steps_no_trial_is_a_pointless_change():
+    menu = Menu(replace(GRID, limits=Limits(power_change_db=(-3, 0))), np.random.default_rng(0))
+    trials = np.array([[-12.2, 45.9], [-11.5, 45.5]])
+    assert menu.snapped(0, trials).tolist() == [[-12, 46], [-11.5, 45.5]]
+
+
+@pytest.mark.parametrize("step", [None, 0.125])
+def test_rounding_keeps_a_plan_legal(step):
+    cells = [
+        Cell(site="a", x_m=0, y_m=0, height_m=25, azimuth_deg=a, tilt_deg=-7.0049) for a in (0, 180)
+    ]
+    limits = Limits(tilt_change_deg=(-1, 1), tilt_step_deg=step, max_changed_cells=1)
+    scenario = Scenario(layout=Layout(cells=tuple(cells)), limits=limits)
+    plan = rounded(Configuration([-6.0049, -7.0049], [40.12345, 46]), scenario)
+    assert plan.tilt_deg == pytest.approx([-6.0049, -7.0049], abs=1e-9)
+    assert plan.power_dbm.tolist() == [40.12, 46]
+
+
+def test_the_change_that_helps_most_comes_first():
+    today = settings_of(GRID.baseline)
+    wanted, alone = today.copy(), {}
+    wanted[0, [2, 9, 16]] = -80, -11, 14
+    for bs in (2, 9, 16):
+        settings = today.copy()
+        settings[:, bs] = wanted[:, bs]
+        alone[bs] = value(GRID, settings)
+    assert apply_order(GRID, OBJECTIVE, Configuration(*wanted))[0] == max(alone, key=alone.get)
+
+
+def test_the_gauge_reads_what_users_get():
+    sample = Simulator(GRID).sample(GRID.baseline, seed=1, drops=200)
+    reading = Gauge(GRID, seed=2, drops=200).read(GRID.baseline)
+    outage = [(sample.sinr_db[sample.corridor == i] < -5).mean() for i in range(4)]
+    assert reading.outage == pytest.approx(outage, abs=0.02)
+    rates_mbps = np.percentile(sample.rate_mbps[~sample.is_uav], [50, 5])
+    assert reading.ground_mbps == pytest.approx(rates_mbps, rel=0.06)

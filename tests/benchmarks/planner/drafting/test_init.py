@@ -1,0 +1,143 @@
+import io
+import json
+import tomllib
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+from uav_corridor_benchmarks.cli import main
+from uav_corridor_env import Scenario
+
+pytestmark = pytest.mark.filterwarnings("ignore::uav_corridor_env.errors.InputWarning")
+
+EXPORT = Path(__file__).parents[4] / "examples" / "export"
+LINE = {"type": "LineString", "coordinates": [[-30, 45], [-29.99, 45]]}
+
+
+@pytest.fixture
+def init(tmp_path):
+    out = tmp_path / "plans" / "town.toml"
+
+    def run(content, name="cells.csv", route=True):
+        (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+        (tmp_path / "line.geojson").write_text(json.dumps(LINE))
+        routes = ["--route", str(tmp_path / "line.geojson")] * route
+        return main(["init", str(tmp_path / name), *routes, "--out", str(out)]), out
+
+    return run
+
+
+def test_an_untouched_export_becomes_a_scenario(init, capsys):
+    rows = ["БС;Широта;Долгота;Азимут;Наклон;Мощность;Min tilt;EARFCN"]
+    for site, lat in (("Порт", 45.001), ("Парк", 44.996), ("Мост", 45.006), ("Лес", 45.014)):
+        rows += [f"{site};{lat};-30;0;4;80;0;1300", f"{site};{lat};-30;180;7;20;0;1300"]
+    rows += ["Порт;45.001;-30;0;2;40;0;6300", "Депо;45.002;-30;omni;0;20;0;1300"]
+    rows += [f"Село {i};{46 + i / 4};-30;0;2;40;0;6300" for i in range(30)]
+    status, out = init("\n".join(rows).encode("cp1251"), name='Bob\'s "new" \\ #1.csv')
+    assert status == 0
+    scenario = Scenario.load(out)
+    assert [(c.site, c.fixed) for c in scenario.cells[::2]] == [
+        ("Порт", False),
+        ("Парк", False),
+        ("Мост", False),
+        ("Лес", True),
+    ]
+    assert scenario.baseline.tilt_deg.tolist() == [-4, -7] * 4
+    assert scenario.baseline.power_dbm == pytest.approx([49.03, 43.01] * 4, abs=0.01)
+    assert scenario.radio.carrier_ghz == 1.815
+    assert -7 + scenario.limits.tilt_change_deg[1] > 10 < scenario.limits.tilt_deg[1]
+    assert tomllib.loads(out.read_text("utf-8"))["corridors"][0]["route"] == "../line.geojson"
+    printed = capsys.readouterr().out
+    for assumed in ("cp1251", "downtilt_deg", "power_w", "height_m = 30", "[1300]", "skip_bad"):
+        assert assumed in printed
+
+
+def test_without_a_route_uavs_fly_everywhere_and_nothing_is_overwritten(init, capsys):
+    status, out = init("site,x,y,az\nA,0,0,0", route=False)
+    assert status == 0
+    assert Scenario.load(out).to_dict()["corridors"][0]["whole_sky"]
+    written = out.read_bytes()
+    assert init("site,x,y,az\nB,0,0,0")[0] == 2
+    assert out.read_bytes() == written
+    assert "exists" in capsys.readouterr().err
+
+
+def test_headers_that_cannot_be_guessed_are_left_to_fill_in(init, capsys):
+    status, out = init('site,"Q\nnorth",Q east,azimuth,downtilt,cell,power_w\nA,45,-30,0,3,A1,20')
+    assert status == 2
+    assert "do not show lat, lon" in capsys.readouterr().err
+    text = out.read_text("utf-8").replace('lat = "?"', 'lat = "Q north"')
+    out.write_text(text.replace('lon = "?"', 'lon = "Q east"'), "utf-8")
+    assert Scenario.load(out).layout.origin_deg == (45, -30)
+
+
+def test_a_scenario_that_does_not_load_is_said_to(init, capsys):
+    assert init("site,lat,lon,az\nA,10,10,0")[0] == 2
+    assert "does not load yet" in capsys.readouterr().err
+
+
+def test_the_example_becomes_a_plan_in_two_commands(tmp_path, capsys):
+    out, route = str(tmp_path / "town.toml"), str(EXPORT / "mission.plan")
+    assert main(["init", str(EXPORT / "cells.csv"), "--route", route, "--out", out]) == 0
+    assert "33 cells on 11 sites" in capsys.readouterr().out
+    assert (
+        main(["search", "--scenario", out, "--effort", "0.02", "--out", str(tmp_path / "p")]) == 0
+    )
+    assert capsys.readouterr().out.startswith("Requirements met by changing")
+
+
+def test_settings_as_a_base_station_counts_them(init):
+    status, out = init(
+        "MeContext,latitude,longitude,antennaHeight,beamDirection,mechanicalAntennaTilt,"
+        "electricalAntennaTilt,configuredMaxTxPower,dlChannelBandwidth,administrativeState\n"
+        "A,45,-30,30,0,10,45,40000,15000,UNLOCKED\n"
+        "A,45,-30,30,120,0,120,40000,15000,UNLOCKED\n"
+        "A,45,-30,30,240,0,20,40000,15000,LOCKED"
+    )
+    scenario = Scenario.load(out)
+    assert (status, scenario.radio.bandwidth_mhz) == (0, 15)
+    assert scenario.baseline.tilt_deg.tolist() == [-5.5, -12]
+
+
+@pytest.mark.parametrize("band", ["E-UTRA Band 20 - 10MHz", "20"])
+def test_a_planning_tools_table(init, band):
+    status, out = init(
+        "Site;Active;Frequency Band;Latitude;Longitude;Height (m);Azimuth (°);"
+        "Mechanical Downtilt (°);Additional Electrical Downtilt (°)\n"
+        f"A;True;{band};45;-30;30;0;10;4\nA;False;{band};45;-30;30;90;0;4"
+    )
+    scenario = Scenario.load(out)
+    assert (status, scenario.radio.carrier_ghz) == (0, 0.806)
+    assert scenario.baseline.tilt_deg.tolist() == [-14]
+    assert "built into the antenna's pattern" in out.read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("header", "value", "mhz"),
+    [
+        ("DlBandWidth", "CELL_BW_N50", 10),
+        ("Bandwidth (MHz)", "100", 100),
+        ("BW", "5 MHz", 5),
+        ("Bandwidth", "50", 20),  # MHz or resource blocks
+        ("BW", "10", 20),  # or a beamwidth
+    ],
+)
+def test_a_bandwidth_is_taken_only_if_it_is_clear(init, header, value, mhz):
+    _, out = init(f"site,lat,lon,az,{header}\nA,45,-30,0,{value}")
+    assert Scenario.load(out).radio.bandwidth_mhz == mhz
+
+
+def test_a_workbook_is_parsed_once(init, monkeypatch, capsys):
+    book, saved, opened = openpyxl.Workbook(), io.BytesIO(), []
+    book.active.append(["site", "lat", "lon", "az"])
+    for i in range(60):  # more than are searched for the header
+        book.active.append([f"S{i}", 45 + i / 10_000, -30, 0])
+    book.save(saved)
+    load = openpyxl.load_workbook
+    monkeypatch.setattr(
+        openpyxl, "load_workbook", lambda *args, **keys: opened.append(1) or load(*args, **keys)
+    )
+    assert init(saved.getvalue(), name="cells.xlsx")[0] == 0
+    assert "60 cells" in capsys.readouterr().out
+    assert len(opened) == 1

@@ -1,0 +1,88 @@
+"""`uav-corridor speed` measures and reports rightly. No test depends on how fast anything is."""
+
+import json
+import sys
+
+import numpy as np
+import pytest
+
+from uav_corridor_benchmarks.cli import main
+from uav_corridor_benchmarks.studies import speed
+from uav_corridor_benchmarks.studies.speed import agents, fresh_process, timing
+
+
+def test_rivals_take_turns_and_get_their_own_times():
+    now_s, order = [0.0], []
+
+    def rival(name, cost_s):
+        def call():
+            now_s[0] += cost_s
+            order.append(name)
+
+        return call
+
+    rivals = {"a": rival("a", 0.5), "b": rival("b", 2)}
+    seconds = timing.interleave(rivals, quick=True, clock=lambda: now_s[0])
+    np.testing.assert_equal(seconds, {"a": [0.5] * 3, "b": [2] * 3})
+    assert "".join(order).endswith("ab" + "ba" + "ab")
+
+
+def test_the_table_and_the_json_show_the_same_rounds(tmp_path, capsys):
+    assert main(["speed", "--quick", "--only", "step, vector", "--out", str(tmp_path)]) == 0
+    record = json.loads((tmp_path / "speed.json").read_text(encoding="utf-8"))
+    table = (tmp_path / "speed.md").read_text(encoding="utf-8")
+    assert capsys.readouterr().out.strip() == table.strip()
+    assert record["processor"] in table
+    assert list(record["parts"]) == ["step", "vector"]
+    ours, theirs, ratio = record["parts"]["step"]["figures"][:3]
+    np.testing.assert_allclose(ratio["rounds"], np.divide(theirs["rounds"], ours["rounds"]))
+    (row,) = (line for line in table.splitlines() if line.startswith(f"| {ratio['name']} |"))
+    shown = float(row.split("|")[2].replace(",", ""))
+    assert shown == pytest.approx(np.median(ratio["rounds"]), rel=0.01)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the gauge is Linux's")
+def test_peak_memory_leaves_out_the_parent():
+    ballast = np.ones(600_000_000, np.uint8)
+    (reading,) = fresh_process.step_afresh([2])
+    assert 20 < reading.peak_memory_mb < ballast.nbytes / 1e6
+
+
+def test_a_failed_measuring_process_gives_its_cause():
+    with pytest.raises(ChildProcessError, match="ZeroDivisionError"):
+        fresh_process.run_python("-c", "1 / 0")
+
+
+def test_a_missing_sionna_is_said_and_not_fatal(monkeypatch):
+    monkeypatch.setitem(sys.modules, "sionna", None)
+    section = speed.measure("sionna")
+    assert "[speed]" in section.left_out[0]
+    assert not section.failed
+
+
+def test_maps_are_timed_without_the_ray_tracer(monkeypatch, tmp_path):
+    monkeypatch.setenv("DRJIT_LIBLLVM_PATH", str(tmp_path / "none"))
+    section = speed.measure("maps", quick=True)
+    assert "maps / statistical, one cell" in [figure.name for figure in section.figures]
+    assert section.left_out[0].startswith("Sionna RT was skipped: ")
+    assert not section.failed
+
+
+def test_an_agent_that_fails_is_shown_and_fails_the_command(monkeypatch, tmp_path, capsys):
+    def broken(problem):
+        raise RuntimeError("out of ideas")
+
+    monkeypatch.setattr(agents, "BUILT_IN", ["random", broken])
+    assert main(["speed", "--quick", "--only", "agents", "--out", str(tmp_path)]) == 1
+    printed = capsys.readouterr().out
+    assert "| `random`, 30 evaluations |" in printed
+    assert "RuntimeError: out of ideas" in printed
+
+
+def test_bad_arguments_are_refused_before_anything_is_measured(tmp_path, capsys):
+    assert main(["speed", "--only", "step,scalling", "--out", str(tmp_path / "new")]) == 2
+    assert "Did you mean 'scaling'" in capsys.readouterr().err
+    assert not (tmp_path / "new").exists()
+    (tmp_path / "file").touch()
+    assert main(["speed", "--out", str(tmp_path / "file")]) == 2
+    assert not capsys.readouterr().out

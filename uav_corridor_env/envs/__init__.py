@@ -1,0 +1,1 @@
+"""The Gymnasium environments: episodes, observations, and vector environments."""

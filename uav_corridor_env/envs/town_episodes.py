@@ -1,0 +1,155 @@
+"""A batch of episodes, each in a town of its own, and the pool of towns that a process shares."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from gymnasium.spaces import Box, Space
+from numpy.typing import ArrayLike, NDArray
+
+from uav_corridor_env.envs.cell_rows import COLUMNS, COUNTER_NAMES, FACTS, cell_rows, recorded
+from uav_corridor_env.envs.episodes import action_array, episode_seed, not_finite
+from uav_corridor_env.errors import check_integer, unknown_name
+from uav_corridor_env.scenario import Configuration
+from uav_corridor_env.simulation.kernel.rates import GOALS
+from uav_corridor_env.simulation.kernel.sinr import simulate
+from uav_corridor_env.simulation.kernel.tables import build_tables
+from uav_corridor_env.simulation.legal import LegalPlans
+from uav_corridor_env.simulation.simulator import _NO_USERS
+from uav_corridor_env.towns import FIRST_TRAINING_TOWN, town
+
+Array = NDArray[np.float64]
+
+MOST_CELLS = 60
+OPTIONS = ("towns", "budget", "drops_per_step", "render_mode")
+_UAV_WEIGHT = 0.2
+_LARGEST_STEPS = np.array([[40.0], [6.0]])  # of the tilt and the power: from end to end
+
+
+class Town:
+    """Of the truth, only the kernel's tables are kept: half the size of the maps."""
+
+    def __init__(self, number: int) -> None:
+        truth = town(number)
+        self.number, self.records = number, replace(truth, channel=None)
+        self.legal, self.tables = LegalPlans(truth), build_tables(truth)[0]
+        self.facts, self.n_bs = recorded(self.records), truth.n_bs
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pooled_town, (self.number,)
+
+
+@cache
+def pooled_town(number: int) -> Town:
+    return Town(number)
+
+
+class TownRules:
+    """The checked options. See `UAVCorridorTownEnv` for their meaning."""
+
+    action_size = 2 * MOST_CELLS
+    rewards_change = True
+
+    def __init__(
+        self,
+        towns: int = 256,
+        budget: int = 20,
+        drops_per_step: int = 16,
+        render_mode: str | None = None,
+        **unknown: Any,
+    ) -> None:
+        for name in unknown:
+            raise unknown_name("option", name, OPTIONS)
+        if render_mode not in (None, "rgb_array"):
+            raise unknown_name("render_mode", render_mode, ["rgb_array"])
+        self.towns = check_integer("towns", towns, 1, 10**6)
+        self.budget = check_integer("budget", budget, 1, 10**12)
+        self.drops_per_step = check_integer("drops_per_step", drops_per_step, 1, 10**5)
+
+    def spaces(self) -> tuple[Space[Any], Space[Any]]:
+        """New (observation, action) spaces."""
+        return (
+            Box(-1, 1, (MOST_CELLS * len(COLUMNS),), np.float32),
+            Box(-1, 1, (self.action_size,), np.float32),
+        )
+
+    def as_actions(self, actions: ArrayLike, shape: tuple[int, ...]) -> Array:
+        array = action_array(actions, shape, "a town")
+        if not np.isfinite(array).all():
+            raise not_finite()
+        return array
+
+
+class Evaluation(NamedTuple):
+    """`simulate` fills `means` and `counters`, on any thread."""
+
+    entry: int
+    step: int
+    settings: Array
+    means: Array
+    counters: Array
+    simulate: Callable[[], object]
+
+
+class TownEpisodes:
+    """`count` episodes. Their arrays are padded to `MOST_CELLS`."""
+
+    def __init__(self, rules: TownRules, count: int) -> None:
+        self.rules = rules
+        self.towns: dict[int, Town] = {}
+        self.facts = np.zeros((count, FACTS, MOST_CELLS))
+        self.settings = np.zeros((count, 2, MOST_CELLS))
+        self.counters = np.zeros((count, len(COUNTER_NAMES), MOST_CELLS))
+        self.seeds = np.zeros(count, np.uint64)
+        self.steps = np.zeros(count, np.int64)
+        self.values = np.zeros(count)
+
+    def begin(
+        self, entry: int, seed: int | None, generator: np.random.Generator, number: Any = None
+    ) -> Evaluation:
+        """Go to town `number`, or to one from the pool. Gives the evaluation of today there."""
+        if number is None:
+            number = FIRST_TRAINING_TOWN + int(generator.integers(self.rules.towns))
+        self.towns[entry] = own = pooled_town(check_integer("town", number, 0, 2**63 - 1))
+        self.facts[entry] = self.counters[entry] = self.settings[entry] = 0
+        self.facts[entry, :, : own.n_bs] = own.facts
+        self.seeds[entry] = episode_seed(seed, generator)
+        return self._evaluation(entry, own.legal.today, 0)
+
+    @staticmethod
+    def changes(actions: Array) -> Array:
+        """[..., (tilt_deg, power_db), cell]. The cube makes most steps small, and allows any."""
+        by_kind = actions.reshape(*actions.shape[:-1], MOST_CELLS, 2).swapaxes(-1, -2).clip(-1, 1)
+        return _LARGEST_STEPS * by_kind * by_kind * by_kind
+
+    def prepare(self, entry: int, changes: Array) -> Evaluation:
+        """The next step's evaluation: `simulate` it, and then `keep` it."""
+        own = self.towns[entry]
+        wanted = (self.settings[entry] + changes)[:, : own.n_bs]
+        settings = own.legal.to_settings(own.legal.to_action(wanted))
+        return self._evaluation(entry, settings, self.steps.item(entry) + 1)
+
+    def _evaluation(self, entry: int, settings: Array, step: int) -> Evaluation:
+        own, drops = self.towns[entry], self.rules.drops_per_step
+        means, counters = np.empty((1, 4)), np.empty((1, len(COUNTER_NAMES), own.n_bs))
+        batch = settings[None], self.seeds[entry : entry + 1], np.array([step * drops]), drops
+        run = partial(simulate, *own.tables, *batch, GOALS["log-rate"], means, _NO_USERS, counters)
+        return Evaluation(entry, step, settings, means, counters, run)
+
+    def keep(self, done: Evaluation) -> None:
+        entry, n, (gue, uav) = done.entry, done.settings.shape[1], done.means[0, 2:].tolist()
+        self.steps[entry] = done.step
+        self.values[entry] = _UAV_WEIGHT * uav + (1 - _UAV_WEIGHT) * gue
+        self.settings[entry, :, :n], self.counters[entry, :, :n] = done.settings, done.counters[0]
+
+    def run(self, evaluation: Evaluation) -> None:
+        evaluation.simulate()
+        self.keep(evaluation)
+
+    def observe(self) -> NDArray[np.float32]:
+        return cell_rows(self.facts, self.settings, self.counters).reshape(len(self.steps), -1)
+
+    def configuration(self, entry: int) -> Configuration:
+        return Configuration(*self.settings[entry, :, : self.towns[entry].n_bs])

@@ -1,0 +1,75 @@
+"""Many towns in one process, on threads."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from gymnasium.vector import AutoresetMode
+from numpy.typing import NDArray
+
+from uav_corridor_env.envs.cell_rows import COLUMNS
+from uav_corridor_env.envs.town_episodes import OPTIONS, Evaluation, TownEpisodes, TownRules
+from uav_corridor_env.envs.vector_env import BatchEnv
+from uav_corridor_env.errors import InputError, check_integer
+from uav_corridor_env.scenario import Scenario
+
+
+class UAVCorridorTownVectorEnv(BatchEnv):
+    """The same numbers as `num_envs` separate `UAVCorridorTownEnv`s.
+
+    It takes their options, and those that `UAVCorridorVectorEnv` adds. The reset option `town`
+    is one number for all, or one for each.
+    """
+
+    metadata = {  # noqa: RUF012
+        "render_modes": ["rgb_array", "rgb_array_list"],
+        "render_fps": 4,
+        "autoreset_mode": AutoresetMode.NEXT_STEP,
+    }
+    columns = COLUMNS
+    _options, _reset_options = OPTIONS, ("reset_mask", "town")
+    _episodes: TownEpisodes
+
+    def _build(self, options: dict[str, Any]) -> None:
+        self._rules = TownRules(**options)
+        self._episodes = TownEpisodes(self._rules, self.num_envs)
+
+    def reset(
+        self,
+        *,
+        seed: int | Sequence[int | None] | None = None,
+        options: dict[str, Any] | None = None,
+    ) -> tuple[NDArray[np.float32], dict[str, Any]]:
+        observations, _ = super().reset(seed=seed, options=options)
+        mask = (options or {}).get("reset_mask", np.ones(self.num_envs))
+        return observations, self._info(np.array(mask, bool))
+
+    def _places(self, options: dict[str, Any]) -> list[Any]:
+        given = options.get("town")
+        numbers = list(given) if isinstance(given, Iterable) else [given] * self.num_envs
+        if len(numbers) != self.num_envs:
+            raise InputError(f"give one town, or {self.num_envs}: one an environment.")
+        return [None if n is None else check_integer("town", n, 0, 2**63 - 1) for n in numbers]
+
+    def _start(self, entries: list[int], seeds: list[int | None], places: list[Any]) -> None:
+        begin = self._episodes.begin
+        self._run([begin(i, seeds[i], self._generators[i], places[i]) for i in entries])
+
+    def _advance(self, live: NDArray[np.bool_], actions: NDArray[np.float64]) -> None:
+        prepare, changes = self._episodes.prepare, self._episodes.changes(actions)
+        self._run([prepare(entry, changes[entry]) for entry in np.flatnonzero(live).tolist()])
+
+    def _run(self, runs: list[Evaluation]) -> None:
+        """Threads get the compiled part alone, since they would queue for the rest."""
+        runs.sort(key=lambda run: -run.settings.size)  # the threads end on small towns
+        self._crew.share(len(runs), lambda own: [run.simulate() for run in runs[own]])
+        for run in runs:
+            self._episodes.keep(run)
+
+    def _info_columns(self) -> dict[str, Any]:
+        towns = self._episodes.towns
+        numbers = [towns[entry].number if entry in towns else 0 for entry in range(self.num_envs)]
+        return {"town": np.array(numbers), "objective": self._episodes.values}
+
+    def _scenario_at(self, entry: int) -> Scenario:
+        return self._episodes.towns[entry].records

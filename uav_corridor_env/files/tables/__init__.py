@@ -1,0 +1,1 @@
+"""Any table, however it was saved: its header, its columns' meanings, and their values."""

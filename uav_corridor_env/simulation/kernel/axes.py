@@ -1,0 +1,128 @@
+"""The one place that maps an action's entry, from -1 to 1, onto a legal setting and back.
+
+`axes` is [(tilt, power), free BS, column]. A setting is legal at TODAY, and from LOW to HIGH in
+steps of STEP, or anywhere between if that is 0. Two values within SAME of each other are one.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from uav_corridor_env.simulation.kernel.compiler import entry_point, inlined, inlined_hot
+
+LOW, HIGH, STEP, TODAY, SAME = range(5)
+# Without steps, a value of today's that lies outside the range gets this much of the axis.
+_TODAY_SHARE = 0.1
+
+
+@inlined_hot
+def _axis(axes: Any, kind: int, i: int) -> tuple[float, float, float, float, Any, Any]:
+    """(low, high, step, today, 1 if today is below the range, 1 if it is above)"""
+    low, high, today = axes[kind, i, LOW], axes[kind, i, HIGH], axes[kind, i, TODAY]
+    step = 1.0 if low == high else axes[kind, i, STEP]
+    return low, high, step, today, np.int64(today < low), np.int64(today > high)
+
+
+@inlined
+def linear(action: float, low: float, high: float) -> float:
+    return min(max((low + high) / 2 + action * (high - low) / 2, low), high)
+
+
+@inlined_hot
+def setting_of(axes: Any, kind: int, i: int, action: float) -> float:
+    low, high, step, today, below, above = _axis(axes, kind, i)
+    if step:
+        steps = round((high - low) / step) + 1
+        count = steps + below + above
+        index = min(math.floor(linear(action, 0, count)), count - 1) - below
+        if not 0 <= index < steps:
+            return today
+        value = min(max(np.rint((low + index * step) * 1e9) / 1e9, low), high)
+    elif below or above:
+        side = above - below
+        if action * side > 1 - 2 * _TODAY_SHARE:
+            return today
+        value = linear((action + side * _TODAY_SHARE) / (1 - _TODAY_SHARE), low, high)
+    else:
+        value = linear(action, low, high)
+    return today if abs(value - today) <= axes[kind, i, SAME] else value
+
+
+@inlined_hot
+def action_of(axes: Any, kind: int, i: int, value: float) -> float:
+    """The action of the legal setting that is nearest to `value`."""
+    low, high, step, today, below, above = _axis(axes, kind, i)
+    inside = min(max(value, low), high)
+    if not (step or below or above):
+        return (inside - low) * (2 / (high - low)) - 1
+    stays = abs(value - today) < abs(value - inside)
+    if step:
+        count = round((high - low) / step) + 1 + below + above
+        index = above * (count - 1) if stays else round((inside - low) / step) + below
+        return (2 * index + 1) / count - 1
+    side = above - below
+    if stays:
+        return side * (1 - _TODAY_SHARE)
+    # Just short of the end that borders on today's share, even after rounding to float32.
+    scaled = ((inside - low) * (2 / (high - low)) - 1) * (1 - _TODAY_SHARE) - side * _TODAY_SHARE
+    return side * min(side * scaled, 1 - 2 * _TODAY_SHARE - 5e-8)
+
+
+@inlined_hot
+def change(axes: Any, i: int, tilt_deg: float, power_dbm: float) -> float:
+    """How far a BS is from today's: the sum of both changes, each as a share of its range."""
+    total = 0.0
+    for kind in range(2):
+        low, high, _, today, _, _ = _axis(axes, kind, i)
+        distance = abs((power_dbm if kind else tilt_deg) - today)
+        if distance:
+            total += distance / (max(high, today) - min(low, today))
+    return np.rint(total * 1e9)  # so that equal changes tie
+
+
+@inlined
+def set_all(axes: Any, cap: int, tunable: Any, action: Any, settings: Any) -> None:
+    """Set every free BS. Beyond `cap` changed ones the largest changes stay, the first if equal."""
+    n = len(tunable)
+    for kind in range(2):
+        for i in range(n):
+            settings[kind, tunable[i]] = setting_of(axes, kind, i, action[kind * n + i])
+    if cap >= n:
+        return
+    sizes, kept = np.empty(n), np.zeros(n, np.bool_)
+    for i in range(n):
+        sizes[i] = change(axes, i, settings[0, tunable[i]], settings[1, tunable[i]])
+    for _ in range(cap):
+        largest = sizes.argmax()
+        sizes[largest], kept[largest] = -1.0, True
+    for i in range(n):
+        if not kept[i]:
+            for kind in range(2):
+                settings[kind, tunable[i]] = axes[kind, i, TODAY]
+
+
+@inlined
+def set_one(
+    axes: Any, cap: int, tunable: Any, i: int, tilt: float, power: float, settings: Any
+) -> None:
+    """Set free BS `i` from two entries of an action, unless `cap` others are changed already."""
+    others = 0
+    for j in range(len(tunable) if cap < len(tunable) else 0):
+        others += j != i and change(axes, j, settings[0, tunable[j]], settings[1, tunable[j]]) > 0
+    if others < cap:
+        settings[0, tunable[i]] = setting_of(axes, 0, i, tilt)
+        settings[1, tunable[i]] = setting_of(axes, 1, i, power)
+
+
+@entry_point
+def decode(axes: Any, cap: int, tunable: Any, action: Any, settings: Any) -> None:
+    set_all(axes, cap, tunable, action, settings)
+
+
+@entry_point
+def encode(axes: Any, values: Any, action: Any) -> None:
+    """Fill `action` from `values`, both [(tilt, power), free BS]."""
+    for kind in range(2):
+        for i in range(values.shape[1]):
+            action[kind, i] = action_of(axes, kind, i, values[kind, i])
