@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_corridor_env.scenario import Scenario
+from uav_corridor_env.scenario.geometry import direction_of
 from uav_corridor_env.simulation.counters import Counters
 from uav_corridor_env.simulation.simulator import Simulator
 
@@ -44,10 +45,10 @@ def _routes(records: Scenario, cells: Array) -> Array:
     points_m = np.c_[users.x_m, users.y_m, users.height_m][users.is_uav]
     points_m = points_m[:: max(len(points_m) // _ROUTE_POINTS, 1)]
     east_m, north_m, up_m = (points_m[:, None] - cells[:, :3]).T  # [cell, point]
-    flat_m = np.hypot(east_m, north_m)
+    flat_m, bearing_deg, elevation_deg = direction_of(east_m, north_m, up_m)
     range_m = np.hypot(flat_m, up_m).clip(10)
-    off_deg = (np.degrees(np.arctan2(east_m, north_m)) - cells[:, 3:] + 180) % 360 - 180
-    elevation_deg, bs = np.degrees(np.arctan2(up_m, flat_m)), np.arange(len(cells))[:, None]
+    off_deg = (bearing_deg - cells[:, 3:] + 180) % 360 - 180
+    bs = np.arange(len(cells))[:, None]
     gain_dbi = [records.antenna_gain_dbi(bs, off_deg, elevation_deg, t) for t in _TILTS_DEG]
     level = 10 ** (np.array(gain_dbi) / 10) * (100 / range_m) ** 2  # [tilt, cell, point]
     best = level.max(axis=0)

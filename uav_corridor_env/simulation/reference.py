@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from uav_corridor_env.scenario import Antenna, Configuration, Scenario, hex_grid
 from uav_corridor_env.scenario.channel import LEAST_SNR_DB, NO_PATH_DB
+from uav_corridor_env.scenario.geometry import direction_of
 from uav_corridor_env.scenario.regions import Region
 from uav_corridor_env.simulation.kernel.places import nearest_cells
 from uav_corridor_env.simulation.kernel.tables import site_indices
@@ -154,9 +155,8 @@ def received_power_dbm(scenario: Scenario, configuration: Configuration, drop: D
     mast = mast.ravel()  # NumPy 2.0.0 gives a column
     h_bs, site = masts[:, 2], masts[:, 3].astype(np.int64)
     east_m, north_m = offsets_m(scenario, drop.position_m[:, :2], masts[:, :2]).transpose(2, 0, 1)
-    distance_m = np.maximum(np.hypot(east_m, north_m), 1e-6)
-    bearing_deg = np.degrees(np.arctan2(east_m, north_m))
-    elevation_deg = np.degrees(np.arctan2(drop.position_m[:, 2:] - h_bs, distance_m))
+    up_m = drop.position_m[:, 2:] - h_bs
+    distance_m, bearing_deg, elevation_deg = direction_of(east_m, north_m, up_m)
     loss_db = channel_loss_db(drop, distance_m, h_bs, site, scenario.radio.carrier_ghz)
 
     off_azimuth_deg = bearing_deg[:, mast] - [cell.azimuth_deg for cell in scenario.cells]

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from uav_corridor_env.files.gain_maps import GainMaps
 from uav_corridor_env.scenario import Route, Scenario
+from uav_corridor_env.scenario.geometry import direction_of
 from uav_corridor_env.scenario.regions import GUE_HEIGHT_M, MIN_GUE_DISTANCE_M
 from uav_corridor_env.simulation import reference
 from uav_corridor_env.towns.networks import heading
@@ -101,7 +102,7 @@ def _gains_db(
     from scipy.special import ndtr  # only towns need it, and start-up stays short
 
     east_m, north_m, up_m = (points.position_m[:, None] - masts_m).transpose(2, 0, 1)
-    distance_m = np.maximum(np.hypot(east_m, north_m), 1e-6)
+    distance_m, bearing_deg, elevation_deg = direction_of(east_m, north_m, up_m)
     unused = np.zeros_like(distance_m)  # nobody is indoors, and the kernel adds the fading
     drop = reference.Drop(
         position_m=points.position_m,
@@ -115,8 +116,6 @@ def _gains_db(
     loss_db = reference.channel_loss_db(
         drop, distance_m, masts_m[:, 2], np.arange(len(masts_m)), records.radio.carrier_ghz
     )
-    bearing_deg = np.degrees(np.arctan2(east_m, north_m))
-    elevation_deg = np.degrees(np.arctan2(up_m, distance_m))
     gain_db = np.empty((records.n_bs, len(TILTS_DEG), len(distance_m)), np.float32)
     for bs, cell in enumerate(records.cells):
         turned_deg, leaning_deg = random.normal(0, [_AZIMUTH_ERROR_DEG, _TILT_ERROR_DEG])

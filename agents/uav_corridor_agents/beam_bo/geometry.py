@@ -12,6 +12,7 @@ from uav_corridor_agents.beam_bo.lobes import Lobes
 from uav_corridor_agents.problem import Knowledge
 from uav_corridor_env import Antenna, Area, Sky
 from uav_corridor_env.scenario.corridors import triangles_of
+from uav_corridor_env.scenario.geometry import direction_of
 
 Array = NDArray[np.float64]
 Array32 = NDArray[np.float32]
@@ -95,9 +96,8 @@ class Geometry:
             east, north = direct_m[0] - shift_m[0], direct_m[1] - shift_m[1]
             nearer = east * east + north * north < east_m * east_m + north_m * north_m
             east_m, north_m = np.where(nearer, east, east_m), np.where(nearer, north, north_m)
-        flat_m = np.hypot(east_m, north_m)
-        elevation_deg = np.degrees(np.arctan2(up_m, flat_m))
-        aside_deg = np.degrees(np.arctan2(east_m, north_m)) - self._cells[:, 3:].astype(np.float32)
+        flat_m, bearing_deg, elevation_deg = direction_of(east_m, north_m, up_m)
+        aside_deg = bearing_deg - self._cells[:, 3:].astype(np.float32)
         aside_deg -= 360 * np.rint(aside_deg / 360)
         antenna = self.knowledge.antenna
         # An array's element is taken to be as wide one way as the other.

@@ -13,6 +13,7 @@ from uav_corridor_benchmarks.planner.tracing.maps import Mast, Tracer, antenna_g
 from uav_corridor_benchmarks.planner.tracing.scenes import Scene
 from uav_corridor_benchmarks.planner.tracing.settings import Settings
 from uav_corridor_env import Antenna, InputError, Scenario
+from uav_corridor_env.scenario.geometry import direction_of
 
 MAX_MEDIAN_ERROR_DB = 0.5
 
@@ -57,8 +58,7 @@ def free_space_errors_db(scenario: Scenario, settings: Settings) -> NDArray[np.f
     points, (mast, cells) = tracer.points, next(iter(tracer.masts.items()))
     places_m = np.c_[points.x_m, points.y_m, np.array(points.heights_m)[points.plane]]
     east_m, north_m, up_m = (places_m - mast).T
-    level_m = np.hypot(east_m, north_m)
-    bearing_deg, elevation_deg = np.degrees(np.arctan2([east_m, up_m], [north_m, level_m]))
+    level_m, bearing_deg, elevation_deg = direction_of(east_m, north_m, up_m)
     wavelength_m = 0.299_792_458 / scenario.radio.carrier_ghz
     path_db = 20 * np.log10(wavelength_m / (4 * np.pi * np.hypot(level_m, up_m)))
     antennas_dbi = [

@@ -9,6 +9,7 @@ from scipy.special import expit
 
 from uav_corridor_env import Scenario
 from uav_corridor_env.files.gain_maps import GainMaps
+from uav_corridor_env.scenario.geometry import direction_of
 from uav_corridor_env.towns.today import tuned_for_the_ground
 
 Array = NDArray[np.float64]
@@ -38,9 +39,9 @@ def _site_db(
     mast, ground = town.cells[first], maps.on_ground
     shadow, blocked, detour, roofs, echo = _fields(maps, 5, rng)
     east_m, north_m = maps.x_m - mast.x_m, maps.y_m - mast.y_m
-    flat_m, mirrored_m = np.hypot(east_m, north_m), maps.height_m + mast.height_m
-    bearing_deg = np.degrees(np.arctan2(east_m, north_m)) + ground * _DETOUR_DEG * detour
-    mirror_deg = -np.degrees(np.arctan2(mirrored_m, flat_m))
+    mirrored_m = maps.height_m + mast.height_m
+    flat_m, bearing_deg, mirror_deg = direction_of(east_m, north_m, -mirrored_m)
+    bearing_deg += ground * _DETOUR_DEG * detour
     leaving_deg = np.where(ground, _ROOFS_DEG[0] + _ROOFS_DEG[1] * roofs, mirror_deg)
     bs = np.arange(first, first + 3)[:, None, None]
     azimuth_deg = np.array([cell.azimuth_deg for cell in town.cells])[bs]
