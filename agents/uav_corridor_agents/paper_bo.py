@@ -8,7 +8,7 @@ from uav_corridor_agents.agent import Agent
 from uav_corridor_agents.problem import Problem
 from uav_corridor_agents.support import paper_steps
 from uav_corridor_agents.support.gaussian_process import GaussianProcess
-from uav_corridor_agents.support.matern import Array, Posterior
+from uav_corridor_agents.support.matern import Array, MaternPosterior
 from uav_corridor_agents.support.paper_steps import (
     StoppingRule,
     check_choice,
@@ -96,7 +96,7 @@ class PaperBO(Agent):
         if done % self._refit_every == 0:
             points, values = np.array(self._points), np.array(self._values)
             self._process.fit(points, values, max_iterations=self._fit_iterations)
-            self._posterior = Posterior(self._process.hyperparameters, points, values)
+            self._posterior = MaternPosterior(self._process.hyperparameters, points, values)
         n_bs = len(self._order)
         bs = int(self._order[done % n_bs])
         x, free = self._x.copy(), [bs, n_bs + bs]

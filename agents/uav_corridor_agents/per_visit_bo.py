@@ -9,7 +9,7 @@ from uav_corridor_agents.agent import Agent
 from uav_corridor_agents.problem import Problem
 from uav_corridor_agents.support import paper_steps
 from uav_corridor_agents.support.gaussian_process import GaussianProcess
-from uav_corridor_agents.support.matern import Array, Posterior
+from uav_corridor_agents.support.matern import Array, MaternPosterior
 from uav_corridor_agents.support.paper_steps import StoppingRule, log_expected_improvement
 from uav_corridor_env import Configuration
 from uav_corridor_env.errors import check_integer, check_number
@@ -78,7 +78,7 @@ class PerVisitBO(Agent):
         if step % _REFIT_EVERY == 0:
             points, values = np.array([*map(self._pair, self._tried)]), np.array(self._values)
             self._process.fit(points, values, max_iterations=_FIT_ITERATIONS)
-            self._posterior = Posterior(self._process.hyperparameters, points, values)
+            self._posterior = MaternPosterior(self._process.hyperparameters, points, values)
         pairs = self.rng.random((paper_steps.CANDIDATES, 2))
         mean, variance = self._posterior.predict(pairs[0], [0, 1], [pairs])
         scores = log_expected_improvement(mean, variance, mean.max(), paper_steps.XI, "textbook")

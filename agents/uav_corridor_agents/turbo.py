@@ -12,7 +12,7 @@ from uav_corridor_agents.agent import Agent
 from uav_corridor_agents.problem import Problem
 from uav_corridor_agents.support.acquisition import sparse_candidates
 from uav_corridor_agents.support.gaussian_process import GaussianProcess
-from uav_corridor_agents.support.matern import Array, Posterior
+from uav_corridor_agents.support.matern import Array, MaternPosterior
 from uav_corridor_env import Configuration
 from uav_corridor_env.errors import check_integer, check_number, unknown_name
 
@@ -91,7 +91,7 @@ class TuRBO(Agent):
     def _start_region(self) -> None:
         dim = self.problem.dim
         self._gp = GaussianProcess(dim, priors=self._priors, events=self.events)
-        self._posterior: Posterior | None = None
+        self._posterior: MaternPosterior | None = None
         self._x, self._y = np.empty((0, dim)), np.empty(0)
         if self.problem.limits is None:
             self._queue = list(qmc.LatinHypercube(dim, rng=self.rng).random(self._initial_points))
@@ -155,7 +155,7 @@ class TuRBO(Agent):
             kept = np.sort(distances.argsort(kind="stable")[:_MOST_POINTS])
             self._x, self._y = self._x[kept], self._y[kept]
         self._gp.fit(self._x, self._y, max_iterations=_FIT_ITERATIONS)
-        self._posterior = Posterior(self._gp.hyperparameters, self._x, self._y)
+        self._posterior = MaternPosterior(self._gp.hyperparameters, self._x, self._y)
         self._since_fit = 0
 
     def _next_batch(self) -> Array:

@@ -7,7 +7,7 @@ from uav_corridor_agents.agent import Agent
 from uav_corridor_agents.problem import Problem
 from uav_corridor_agents.support.acquisition import log_ei_and_slopes, sparse_candidates
 from uav_corridor_agents.support.gaussian_process import GaussianProcess
-from uav_corridor_agents.support.matern import Array, Posterior
+from uav_corridor_agents.support.matern import Array, MaternPosterior
 from uav_corridor_env import Configuration
 from uav_corridor_env.errors import check_integer, check_number
 
@@ -45,7 +45,7 @@ class VanillaBO(Agent):
         perturbed = check_number("perturbed", perturbed, 1, 10**6)
         self._design = [start, *sparse_candidates(self.rng, start, 2.0, count - 1, perturbed)]
         self._gp = GaussianProcess(problem.dim, events=self.events)
-        self._posterior: Posterior | None = None
+        self._posterior: MaternPosterior | None = None
         self._x, self._y, self._told = np.empty((0, problem.dim)), np.empty(0), 0
 
     def ask(self) -> Configuration:
@@ -62,7 +62,7 @@ class VanillaBO(Agent):
         if since_design >= 0 and since_design % self._refit_every == 0:
             self._x, self._y = self._x[-_MOST_POINTS:], self._y[-_MOST_POINTS:]
             self._gp.fit(self._x, self._y, max_iterations=_FIT_ITERATIONS)
-            self._posterior = Posterior(self._gp.hyperparameters, self._x, self._y)
+            self._posterior = MaternPosterior(self._gp.hyperparameters, self._x, self._y)
         elif self._posterior is not None:
             self._posterior.add(x, value)
 
@@ -71,7 +71,7 @@ class VanillaBO(Agent):
             return self.best_configuration
         return self.problem.to_configuration(self._x[self._posterior.mean_at_data().argmax()])
 
-    def _most_promising(self, posterior: Posterior) -> Configuration:
+    def _most_promising(self, posterior: MaternPosterior) -> Configuration:
         problem, rng, means = self.problem, self.rng, posterior.mean_at_data()
         shape = (_RAW_SAMPLES, problem.dim)
 

@@ -9,7 +9,7 @@ from uav_corridor_agents import Problem
 from uav_corridor_agents.coordinate import CoordinateSearch
 from uav_corridor_agents.support.acquisition import log_ei_and_slopes
 from uav_corridor_agents.support.gaussian_process import GaussianProcess
-from uav_corridor_agents.support.matern import Posterior
+from uav_corridor_agents.support.matern import MaternPosterior
 from uav_corridor_agents.vanilla_bo import VanillaBO
 from uav_corridor_env import Layout, Limits, Scenario
 
@@ -53,7 +53,7 @@ def test_log_ei_and_its_gradient_are_botorchs():
     theirs = LogExpectedImprovement(model, torch.tensor(y.max()))(tensor)
     theirs.sum().backward()
 
-    mean, variance, *gradients = Posterior(gp.hyperparameters, x, y).with_gradients(points)
+    mean, variance, *gradients = MaternPosterior(gp.hyperparameters, x, y).with_gradients(points)
     value, *slopes = log_ei_and_slopes(mean, variance, y.max())
     gradient = sum(slope[:, None] * each for slope, each in zip(slopes, gradients, strict=True))
     np.testing.assert_allclose(value, theirs.detach(), rtol=1e-5)

@@ -7,7 +7,7 @@ import numpy as np
 
 from uav_corridor_agents.search.finalists import Referee
 from uav_corridor_agents.search.fixed_drops import Array
-from uav_corridor_agents.search.gauge import Gauge
+from uav_corridor_agents.search.kpis import KpiEstimator
 from uav_corridor_agents.search.menu import Menu
 from uav_corridor_agents.search.shortfall import MET, Shortfall
 from uav_corridor_agents.search.sizing import drop_seeds
@@ -56,7 +56,7 @@ class _Check:
 
     def __init__(self, scenario: Scenario, seed: int) -> None:
         assert scenario.requirements is not None
-        self._gauge = Gauge(scenario, seed, math.ceil(_CONFIRMING_USERS / scenario.n_users))
+        self._gauge = KpiEstimator(scenario, seed, math.ceil(_CONFIRMING_USERS / scenario.n_users))
         self.today = self._gauge.read(scenario.baseline)
         self._most_loss = scenario.requirements.max_ground_rate_loss
         most = scenario.requirements.max_uav_outage or 0.0

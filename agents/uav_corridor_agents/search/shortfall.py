@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from uav_corridor_agents.search.fixed_drops import Array, FixedDrops, relative_cost
-from uav_corridor_agents.search.gauge import ground_rates_mbps, median_and_p5, sky_alone
+from uav_corridor_agents.search.kpis import ground_rates_mbps, median_and_p5, sky_alone
 from uav_corridor_agents.search.sizing import drops_for, fit_to_memory
 from uav_corridor_agents.search.walker import Landscape
 from uav_corridor_env import Sample, Scenario

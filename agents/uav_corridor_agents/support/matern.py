@@ -75,7 +75,7 @@ def log_likelihood(
     return float(value), Hyperparameters(by_lengthscales, by_signal, by_noise, alpha.sum())
 
 
-class Posterior:
+class MaternPosterior:
     """Equations 5 and 6 of the paper for fixed hyperparameters. A new point costs O(n²)."""
 
     def __init__(self, hyperparameters: Hyperparameters, x: Array, y: Array) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from uav_corridor_agents.search import Gauge, Reading
+from uav_corridor_agents.search import KpiEstimator, Kpis
 from uav_corridor_benchmarks.planner.wording import rate_text
 from uav_corridor_benchmarks.tasks import HELD_OUT_SEED, Task, scorer_for
 from uav_corridor_benchmarks.tasks.summary import PERCENTILE_USERS
@@ -54,14 +54,14 @@ class Verdict:
         return f"Requirements met by changing {self.changed_cells:,} of {self.cells:,} cells."
 
 
-def gauge_for(task: Task, share: float = 1) -> Gauge:
+def gauge_for(task: Task, share: float = 1) -> KpiEstimator:
     """On the task's held-out drops, or a `share` of them."""
     drops = min(scorer_for(task).drops, math.ceil(PERCENTILE_USERS / task.scenario.n_users))
-    return Gauge(task.scenario, HELD_OUT_SEED, max(1, round(drops * share)), share)
+    return KpiEstimator(task.scenario, HELD_OUT_SEED, max(1, round(drops * share)), share)
 
 
 @lru_cache(maxsize=32)
-def reading_of(task: Task, configuration: Configuration) -> Reading:
+def reading_of(task: Task, configuration: Configuration) -> Kpis:
     return gauge_for(task).read(configuration)
 
 
@@ -78,7 +78,7 @@ def verdict_on(task: Task, configuration: Configuration) -> Verdict:
     return Verdict(changed, scenario.n_bs, legal.breaches(configuration), findings)
 
 
-def _outage(scenario: Scenario, today: Reading, plan: Reading, most: float) -> Finding:
+def _outage(scenario: Scenario, today: Kpis, plan: Kpis, most: float) -> Finding:
     worst = int(plan.outage.argmax())
     outage, name = float(plan.outage[worst]), " ".join(scenario.corridors[worst].name.split())
     others = int((plan.outage > most).sum()) - 1
@@ -92,7 +92,7 @@ def _outage(scenario: Scenario, today: Reading, plan: Reading, most: float) -> F
     )
 
 
-def _rate(kind: int, today: Reading, plan: Reading, most: float) -> Finding:
+def _rate(kind: int, today: Kpis, plan: Kpis, most: float) -> Finding:
     loss = float(plan.loss(today)[kind])
     return Finding(
         _RATES[kind].replace("the ground's", "ground") + " (Mbit/s)",

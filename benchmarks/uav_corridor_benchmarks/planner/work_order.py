@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
-from uav_corridor_agents.search import Reading, apply_order
+from uav_corridor_agents.search import Kpis, apply_order
 from uav_corridor_benchmarks.planner.verdict import gauge_for, reading_of
 from uav_corridor_benchmarks.tasks import Task, scorer_for
 from uav_corridor_benchmarks.tasks.scoring import Scorer
@@ -55,7 +55,7 @@ class WorkOrder:
     """`readings` are by the number of changes made, from 0. `rough` ones are on fewer drops."""
 
     changes: list[Change]
-    readings: dict[int, Reading]
+    readings: dict[int, Kpis]
     rough: bool
 
     def to_csv(self) -> bytes:
@@ -99,7 +99,7 @@ def work_order(task: Task, configuration: Configuration) -> WorkOrder:
 @lru_cache(maxsize=4)
 def _measured(
     scorer: Scorer, configuration: Configuration
-) -> tuple[list[int], dict[int, Reading], bool]:
+) -> tuple[list[int], dict[int, Kpis], bool]:
     task, scenario = scorer.task, scorer.task.scenario
     order = apply_order(scenario, scorer.objective, configuration)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from uav_corridor_agents.search import Gauge, apply_order, best_plan, rounded
+from uav_corridor_agents.search import KpiEstimator, apply_order, best_plan, rounded
 from uav_corridor_agents.search.menu import Menu
 from uav_corridor_env import Cell, Configuration, Layout, Limits, Scenario, Simulator
 from uav_corridor_env.simulation.legal import LegalPlans, settings_of
@@ -84,7 +84,7 @@ def test_the_change_that_helps_most_comes_first():
 
 def test_the_gauge_reads_what_users_get():
     sample = Simulator(GRID).sample(GRID.baseline, seed=1, drops=200)
-    reading = Gauge(GRID, seed=2, drops=200).read(GRID.baseline)
+    reading = KpiEstimator(GRID, seed=2, drops=200).read(GRID.baseline)
     outage = [(sample.sinr_db[sample.corridor == i] < -5).mean() for i in range(4)]
     assert reading.outage == pytest.approx(outage, abs=0.02)
     rates_mbps = np.percentile(sample.rate_mbps[~sample.is_uav], [50, 5])

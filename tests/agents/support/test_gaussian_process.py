@@ -8,7 +8,7 @@ from gpytorch.mlls import ExactMarginalLogLikelihood
 
 from uav_corridor_agents.support import gaussian_process
 from uav_corridor_agents.support.gaussian_process import PRIORS, GaussianProcess
-from uav_corridor_agents.support.matern import Posterior
+from uav_corridor_agents.support.matern import MaternPosterior
 
 DIM = 6
 every_model = pytest.mark.parametrize(
@@ -56,7 +56,7 @@ def test_the_posterior_grown_point_by_point_is_botorchs(priors, ard):
     x, y = observations()
     process = GaussianProcess(DIM, priors=priors, ard=ard)
     process.fit(x[:25], y[:25], max_iterations=10)
-    posterior = Posterior(process.hyperparameters, x[:25], y[:25])
+    posterior = MaternPosterior(process.hyperparameters, x[:25], y[:25])
     for point, value in zip(x[25:], y[25:], strict=True):
         posterior.add(point, value)
     pairs = np.random.default_rng(1).random((30, 2))
@@ -100,6 +100,8 @@ def test_equal_points_with_equal_values_can_be_modelled(priors, count):
     x, y = np.full((count, DIM), 0.25), np.full(count, 3.0)
     process = GaussianProcess(DIM, priors=priors)
     process.fit(x, y, max_iterations=10)
-    mean, variance = Posterior(process.hyperparameters, x, y).predict(x[0], [0, 1], [x[:, 2:4] * 2])
+    mean, variance = MaternPosterior(process.hyperparameters, x, y).predict(
+        x[0], [0, 1], [x[:, 2:4] * 2]
+    )
     np.testing.assert_allclose(mean, 3, atol=1e-3)
     assert (variance > 0).all()

@@ -13,7 +13,7 @@ from scipy.stats import qmc
 from uav_corridor_agents import Problem
 from uav_corridor_agents.support.acquisition import sparse_candidates
 from uav_corridor_agents.support.gaussian_process import GaussianProcess
-from uav_corridor_agents.support.matern import Posterior
+from uav_corridor_agents.support.matern import MaternPosterior
 from uav_corridor_agents.turbo import posterior_draws
 from uav_corridor_benchmarks.planner.pareto.hypervolume import Array, front_of, improvements
 
@@ -37,7 +37,9 @@ def find_front(
         if batches % _BATCHES_A_FIT == 0 and len(x) > 1:
             for gp, values in zip(gps, y.T, strict=True):
                 gp.fit(x, values, max_iterations=_FIT_ITERATIONS)
-        posteriors = (Posterior(gp.hyperparameters, x, v) for gp, v in zip(gps, y.T, strict=True))
+        posteriors = (
+            MaternPosterior(gp.hyperparameters, x, v) for gp, v in zip(gps, y.T, strict=True)
+        )
         means = np.column_stack([posterior.mean_at_data() for posterior in posteriors])
         front = front_of(means)
         if not left:

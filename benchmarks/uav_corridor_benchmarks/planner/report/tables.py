@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from uav_corridor_agents.search import Reading
+from uav_corridor_agents.search import Kpis
 from uav_corridor_benchmarks.planner.report.figures import ROLE_NAMES
 from uav_corridor_benchmarks.planner.report.survey import Profile
 from uav_corridor_benchmarks.planner.wording import cell_label, rate_text
@@ -65,7 +65,7 @@ def cell_rows(
 
 
 def corridor_rows(
-    scenario: Scenario, profiles: Sequence[Sequence[Profile]], readings: Sequence[Reading]
+    scenario: Scenario, profiles: Sequence[Sequence[Profile]], readings: Sequence[Kpis]
 ) -> list[dict[str, Any]]:
     """`profiles` is [configuration][corridor]. Outages are the verdict's `readings`, if any."""
     rows = []

@@ -34,24 +34,24 @@ def median_and_p5(rates_mbps: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Reading:
+class Kpis:
     """One plan. The arrays of a population that is absent are empty."""
 
     outage: Array  # [corridor]
     ground_mbps: Array  # (median, 5th percentile)
     batches_mbps: Array  # [batch, 2]: the same of parts of the users, to tell the noise
 
-    def loss(self, today: "Reading") -> Array:
+    def loss(self, today: "Kpis") -> Array:
         """The share of each of today's ground rates that is lost."""
         return 1 - self.ground_mbps / today.ground_mbps
 
-    def loss_error(self, today: "Reading") -> Array:
+    def loss_error(self, today: "Kpis") -> Array:
         """The standard error of `loss`."""
         ratios = self.batches_mbps / today.batches_mbps
         return np.asarray(ratios.std(axis=0) / np.sqrt(max(len(ratios) - 1, 1)))
 
 
-class Gauge:
+class KpiEstimator:
     """Reads plans on the same users: the ground's in `drops` drops, and many UAVs a corridor.
 
     `share` thins the UAVs.
@@ -64,7 +64,7 @@ class Gauge:
         self._sky = Simulator(sky_alone(scenario, self.uavs)) if scenario.corridors else None
         self._ground = Simulator(scenario) if scenario.n_gues else None
 
-    def read(self, configuration: Configuration) -> Reading:
+    def read(self, configuration: Configuration) -> Kpis:
         outage, ground_mbps, batches_mbps = np.empty(0), np.empty(0), np.empty((0, 2))
         if self._sky is not None:
             sinr_db = self._sky.sample(configuration, self._seed).sinr_db.reshape(-1, self.uavs)
@@ -75,4 +75,4 @@ class Gauge:
             count = min(_BATCHES, len(rates_mbps))
             batches = rates_mbps[: len(rates_mbps) // count * count].reshape(count, -1)
             ground_mbps, batches_mbps = median_and_p5(rates_mbps), median_and_p5(batches)
-        return Reading(outage, ground_mbps, batches_mbps)
+        return Kpis(outage, ground_mbps, batches_mbps)
