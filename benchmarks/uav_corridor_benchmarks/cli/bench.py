@@ -5,6 +5,7 @@ import sys
 from pathlib import Path
 
 from uav_corridor_benchmarks.cli.campaign_options import add_campaign_options, campaign_options
+from uav_corridor_benchmarks.cli.options import add_integer, add_out_folder
 from uav_corridor_benchmarks.cli.task_options import add_task_options, tasks_from
 from uav_corridor_env.errors import check_integer
 
@@ -17,22 +18,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="names from `list`, FILE.py:NAME, MODULE:NAME, optuna:SAMPLER or nevergrad:OPTIMIZER, "
         "each as in LABEL=AGENT[option=value] if need be (default: %(default)s)",
     )
-    parser.add_argument(
-        "--budget", metavar="N", type=int, default=600, help="evaluations a run (default: 600)"
-    )
-    parser.add_argument(
-        "--seeds", metavar="N", type=int, default=5, help="runs of each agent a task (default: 5)"
-    )
-    parser.add_argument(
-        "--first-seed", metavar="N", type=int, default=0, help="seeds count up from it (default: 0)"
-    )
-    parser.add_argument(
-        "--out",
-        metavar="DIR",
-        type=Path,
-        default=Path("out/bench"),
-        help="for the records, runs.csv and the report; runs that are already there are kept "
-        "(default: %(default)s)",
+    add_integer(parser, "--budget", 600, "evaluations a run")
+    add_integer(parser, "--seeds", 5, "runs of each agent a task")
+    add_integer(parser, "--first-seed", 0, "seeds count up from it")
+    add_out_folder(
+        parser,
+        "the records, runs.csv and the report; runs there are kept",
+        "out/bench",
     )
     add_task_options(parser, several=True)
     add_campaign_options(parser)

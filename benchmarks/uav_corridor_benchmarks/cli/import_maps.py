@@ -45,7 +45,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.power_dbm is not None:
         check_number("--power-dbm", arguments.power_dbm, -30, 80)
     ground_up_to_m = check_number("--ground-up-to", arguments.ground_up_to, 0, 300)
-    check_output(arguments.out)
+    check_output(arguments.out, traced=False)
     maps = read_gain_table(
         arguments.table,
         [

@@ -1,13 +1,14 @@
 """What `trace` and `import-maps` share: the file that they write, and what they say of it."""
 
 import argparse
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from uav_corridor_env import InputError
 from uav_corridor_env.files.gain_maps import GainMaps
-from uav_corridor_env.files.writing import check_writable
+from uav_corridor_env.files.writing import check_writable, in_the_way
 
 
 def add_output_options(parser: argparse.ArgumentParser, required: bool) -> None:
@@ -19,11 +20,21 @@ def add_output_options(parser: argparse.ArgumentParser, required: bool) -> None:
     )
 
 
-def check_output(path: Path) -> None:
-    """Before the work. The ending also keeps a slip from overwriting a scenario or a table."""
+def masts_folder(path: Path) -> Path:
+    return path.with_name(f"{path.name}.masts")
+
+
+def check_output(path: Path, traced: bool) -> None:
+    """Before the work. Only maps of the same origin are replaced."""
     if path.suffix != ".npz" or path.is_dir():
         raise InputError(f"--out is {path}: give the name of a file that ends in .npz.")
     check_writable(path.parent)
+    if path.exists():
+        with suppress(InputError):
+            has_buildings = GainMaps.load(path).building_height_m is not None
+            if traced == (has_buildings or masts_folder(path).is_dir()):
+                return
+        raise in_the_way(path)
 
 
 def write_maps(maps: GainMaps, path: Path, packed: bool) -> None:

@@ -2,9 +2,9 @@
 
 import argparse
 import sys
-from pathlib import Path
 
 from uav_corridor_benchmarks.cli.campaign_options import add_campaign_options, campaign_options
+from uav_corridor_benchmarks.cli.options import add_integer, add_out_folder
 from uav_corridor_benchmarks.cli.task_options import add_task_options, default_folder, task_from
 from uav_corridor_benchmarks.harness.plugins import as_spec
 from uav_corridor_benchmarks.harness.records.store import record_path
@@ -33,22 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a name from `list` or FILE.py:NAME, with any [option=value] "
         f"(default: {DEFAULT_WITH_LIMITS} for a scenario with limits, or else %(default)s)",
     )
-    parser.add_argument(
-        "--budget",
-        metavar="N",
-        type=int,
-        default=DEFAULT_BUDGET,
-        help="noisy evaluations that the agent may spend (default: %(default)s)",
-    )
-    parser.add_argument(
-        "--seed", metavar="N", type=int, default=0, help="of the agent and its drops (default: 0)"
-    )
-    parser.add_argument(
-        "--out",
-        metavar="DIR",
-        type=Path,
-        help="for the plan and its report (default: a folder in out/, named after the settings)",
-    )
+    add_integer(parser, "--budget", DEFAULT_BUDGET, "noisy evaluations that the agent may spend")
+    add_integer(parser, "--seed", 0, "of the agent and its drops")
+    add_out_folder(parser, "the plan and its report")
     add_task_options(parser)
     add_campaign_options(parser)
 

@@ -2,19 +2,16 @@
 
 import argparse
 import sys
-from pathlib import Path
 
 from uav_corridor_benchmarks.cli.campaign_options import add_campaign_options, campaign_options
+from uav_corridor_benchmarks.cli.options import add_out_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--out",
-        metavar="DIR",
-        type=Path,
-        default=Path("out/reproduce"),
-        help="for the figures, tables and records; runs that are already there are kept "
-        "(default: %(default)s)",
+    add_out_folder(
+        parser,
+        "the figures, tables and records; runs there are kept",
+        "out/reproduce",
     )
     parser.add_argument(
         "--quick",

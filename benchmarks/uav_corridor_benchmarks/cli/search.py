@@ -2,11 +2,11 @@
 
 import argparse
 import shlex
-from pathlib import Path
 
 from tqdm import tqdm
 
 from uav_corridor_agents.search import check_settings
+from uav_corridor_benchmarks.cli.options import add_integer, add_out_folder
 from uav_corridor_benchmarks.cli.task_options import add_task_options, default_folder, task_from
 from uav_corridor_benchmarks.planner.terminal import files_text, plan_text
 from uav_corridor_benchmarks.planner.verdict import verdict_on
@@ -26,15 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=1.0,
         help="the amount of work: 2 takes about twice as long as 1 (default: 1)",
     )
-    parser.add_argument(
-        "--seed", metavar="N", type=int, default=0, help="of the search and its drops (default: 0)"
-    )
-    parser.add_argument(
-        "--out",
-        metavar="DIR",
-        type=Path,
-        help="for the plan and its report (default: a folder in out/, named after the settings)",
-    )
+    add_integer(parser, "--seed", 0, "of the search and its drops")
+    add_out_folder(parser, "the plan and its report")
     add_task_options(parser)
     parser.epilog = f"The exit status is {_MISSED} if the plan misses the scenario's requirements."
 

@@ -4,21 +4,16 @@ import argparse
 import sys
 from pathlib import Path
 
+from uav_corridor_benchmarks.cli.options import add_out_folder
 from uav_corridor_benchmarks.studies import speed
 from uav_corridor_benchmarks.studies.speed import figures
 from uav_corridor_env.errors import unknown_name
-from uav_corridor_env.files.writing import check_writable
+from uav_corridor_env.files.writing import check_replaceable, check_writable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "A full run takes about seven minutes. Leave the machine idle meanwhile."
-    parser.add_argument(
-        "--out",
-        metavar="DIR",
-        type=Path,
-        default=Path("out/speed"),
-        help="for speed.md and speed.json (default: %(default)s)",
-    )
+    add_out_folder(parser, "speed.md and speed.json", "out/speed")
     parser.add_argument(
         "--quick", action="store_true", help="few rounds and short runs, for rough figures"
     )
@@ -38,6 +33,8 @@ def run(arguments: argparse.Namespace) -> int:
             raise unknown_name("part", name, speed.PARTS)
     out: Path = arguments.out
     check_writable(out)
+    check_replaceable(out / "speed.md", "# Speed and memory")
+    check_replaceable(out / "speed.json", '"processor":')
 
     machine, sections = figures.describe_machine(), {}
     print(figures.heading_markdown(machine, arguments.quick), flush=True)

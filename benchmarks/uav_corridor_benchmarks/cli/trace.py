@@ -5,7 +5,12 @@ import dataclasses
 import time
 from pathlib import Path
 
-from uav_corridor_benchmarks.cli.maps_output import add_output_options, check_output, write_maps
+from uav_corridor_benchmarks.cli.maps_output import (
+    add_output_options,
+    check_output,
+    masts_folder,
+    write_maps,
+)
 from uav_corridor_benchmarks.planner.tracing.llvm import start_sionna
 from uav_corridor_benchmarks.planner.tracing.settings import TILTS_DEG, Settings, tilt_range
 from uav_corridor_env import InputError, Scenario
@@ -80,7 +85,7 @@ def run(arguments: argparse.Namespace) -> int:
         scenario = load_scenario(arguments.scenario, Scenario, for_new_maps=True)
         settings, name, out = _settings(arguments, Settings()), arguments.scene, arguments.out
     if not arguments.check:
-        check_output(out)
+        check_output(out, traced=True)
 
     start_sionna()
     from uav_corridor_benchmarks.planner.tracing.checks import run_checks
@@ -96,7 +101,7 @@ def run(arguments: argparse.Namespace) -> int:
         return status
 
     tracer = Tracer(scenario, scene, settings)
-    folder = out.with_name(f"{out.name}.masts")
+    folder = masts_folder(out)
     check_writable(folder)
     heights = ", ".join(f"{height_m:g}" for height_m in tracer.points.heights_m)
     print(f"Tracing {len(tracer.points):,} points at {heights} m.")

@@ -3,12 +3,12 @@
 import argparse
 from importlib.util import find_spec
 from itertools import chain
-from pathlib import Path
 
 from tqdm import tqdm
 
+from uav_corridor_benchmarks.cli.options import add_integer, add_out_folder
 from uav_corridor_env.errors import InputError, check_integer
-from uav_corridor_env.files.writing import check_writable
+from uav_corridor_env.files.writing import check_replaceable, check_writable
 
 _NUMBERS = {  # (default, least, most, help)
     "--towns": (160, 1, 10_000, "training towns, from 1000 up"),
@@ -22,16 +22,8 @@ _NUMBERS = {  # (default, least, most, help)
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog = "The defaults make the shipped weights. Use yours as policy[weights=FILE]."
     for flag, (default, _, _, text) in _NUMBERS.items():
-        parser.add_argument(
-            flag, metavar="N", type=int, default=default, help=f"{text} (default: %(default)s)"
-        )
-    parser.add_argument(
-        "--out",
-        metavar="DIR",
-        type=Path,
-        default=Path("out/policy"),
-        help="for weights.npz and the learning curve (default: %(default)s)",
-    )
+        add_integer(parser, flag, default, text)
+    add_out_folder(parser, "weights.npz and the learning curve", "out/policy")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -44,6 +36,8 @@ def run(arguments: argparse.Namespace) -> int:
             "PPO needs Stable-Baselines3: install the extra rl, or give --ppo-steps 0."
         )
     check_writable(arguments.out)
+    check_replaceable(arguments.out / "weights.npz", "version.npy")
+    check_replaceable(arguments.out / "learning-curve.csv", "method,steps,")
 
     from uav_corridor_agents.support.threads import one_thread
     from uav_corridor_benchmarks.studies.training.curve import HeldOut, write_curve

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -31,6 +32,7 @@ from uav_corridor_benchmarks.tasks.digests import Fingerprints, differences
 from uav_corridor_env import InputError
 from uav_corridor_env.envs.crew import available_cores
 from uav_corridor_env.errors import check_flag, check_integer, check_number
+from uav_corridor_env.files.writing import check_writable
 
 _log = logging.getLogger(__name__)
 
@@ -67,7 +69,7 @@ def run_jobs(
             for job, h in waiting
         ]
         if out is not None:
-            store.create(out)
+            check_writable(Path(out, "runs"))  # now, and not after the first run
         with closing(Progress([job.budget for job, _ in waiting], progress)) as bar:
             outcomes = (
                 run_on_this_machine(orders, workers or available_cores(), bar.advance)
@@ -112,32 +114,33 @@ def _check_labels(headers: Sequence[Header]) -> None:
 def _finished_runs(out: Folder, headers: Sequence[Header]) -> dict[Identity, Run]:
     for header in {(h.run.agent, h.run.task, h.run.task_version): h for h in headers}.values():
         store.check_fits(out, header)
-    runs, doubts = {}, set[str]()
+    runs, caveats = {}, set[str]()
     for key, header in {store.identity(header.run): header for header in headers}.items():
         try:
             if found := store.finished(out, header):
                 runs[key] = found.run
-                doubts.update(_doubts(found, header))
+                caveats.update(_own_state_caveats(found, header))
         except DamagedRecordError as error:
             _log.warning("%s, and will be redone.", error)
     for header in {header.run.agent: header for header in headers}.values():
         if others := store.revisions(out, header.run) - {header.run.agent_revision}:
-            doubts.add(
+            caveats.add(
                 f"runs of {header.run.agent} from its revision {min(others)}, and this is revision "
                 f"{header.run.agent_revision}. They are kept, and reports show the two apart"
             )
-    for doubt in sorted(doubts):
-        _log.warning("%s holds %s. To redo them, give another --out.", out, doubt)
+    for caveat in sorted(caveats):
+        _log.warning("%s holds %s. To redo them, give another --out.", out, caveat)
     return runs
 
 
-def _doubts(found: Header, wanted: Header) -> Iterator[str]:
+def _own_state_caveats(found: Header, wanted: Header) -> Iterator[str]:
     then, now = found.fingerprints, wanted.fingerprints
     for pair in ((then.agent, now.agent), (then.task, now.task)):
         if names := differences(*pair, own_state=True):
             yield (
-                f"runs of {found.run.agent} that began with another value of {', '.join(names)}. "
-                "They are kept, since the code changes that itself"
+                f"runs of {found.run.agent} that may have begun with another value of "
+                f"{', '.join(names)}. They are kept, since the code changes that itself, "
+                "or their records do not say"
             )
 
 

@@ -18,6 +18,7 @@ from uav_corridor_benchmarks.harness.one_run import spend_budget
 from uav_corridor_benchmarks.harness.plugins import as_spec
 from uav_corridor_benchmarks.tasks import Task, get_task
 from uav_corridor_benchmarks.tasks.digests import is_library_file
+from uav_corridor_benchmarks.tasks.digests.fingerprints import ATTRIBUTES
 from uav_corridor_env import InputError, Scenario
 from uav_corridor_env.errors import check_flag, check_integer
 
@@ -99,8 +100,8 @@ class _Examiner:
         self.check_first_recommendation()
         other = self.trial(seed=1)  # between the two with one seed, so that what it leaves shows
         if self.is_repeatable(first, kept):
-            if kept:
-                print(f"Note: it changes {', '.join(kept)}, so each run will need a new worker.")
+            if leaks := [name for name in kept if name != ATTRIBUTES]:
+                print(f"Note: it changes {', '.join(leaks)}, so each run will need a new worker.")
             if first.proposals and not deterministic and other == first:
                 self.faults.append(
                     "It ignores its seed, so its runs differ by noise alone: seed it with "

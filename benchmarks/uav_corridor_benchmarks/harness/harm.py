@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_corridor_benchmarks.tasks import Task
+from uav_corridor_benchmarks.tasks.scoring import Scorer, scorer_for
 from uav_corridor_env.envs.episodes import Episodes, Rules
 
 # Of a longer run, so many evaluations are sampled, and its lowest values are looked at as well.
@@ -25,7 +26,7 @@ class Today:
             action_mode="joint",
         )
         self._seed, self._action = seed, action.astype(np.float64)
-        self._known = _shared_values(task, seed)
+        self._known = _shared_values(scorer_for(task), seed)
 
     def at(self, steps: NDArray[np.int64]) -> NDArray[np.float64]:
         rules, wanted = self._rules, steps.tolist()
@@ -41,8 +42,8 @@ class Today:
 
 
 @lru_cache(maxsize=16)
-def _shared_values(task: Task, seed: int) -> dict[int, float]:
-    """By step, for all the runs of a task and seed in this process."""
+def _shared_values(scorer: Scorer, seed: int) -> dict[int, float]:
+    """By step, for all the runs of a task and seed in this process, until its objective changes."""
     return {}
 
 

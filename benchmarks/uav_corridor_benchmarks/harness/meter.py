@@ -132,8 +132,8 @@ class Meter:
         settings = _rounded(self.check(configuration, source))
         value = self._env.step(self._action(settings))[1]
         if self.evaluations == len(self._settings):
-            room = np.empty((max(64, self.evaluations // 2), *settings.shape), np.float32)
-            self._settings = np.concatenate([self._settings, room])
+            spare = np.empty((max(64, self.evaluations // 2), *settings.shape), np.float32)
+            self._settings = np.concatenate([self._settings, spare])
         self._settings[self.evaluations] = settings
         self._values.append(value)
         return value

@@ -20,6 +20,7 @@ from uav_corridor_benchmarks.tasks import (
 )
 from uav_corridor_env import Configuration, InputError
 from uav_corridor_env.errors import unknown_name
+from uav_corridor_env.files.writing import check_replaceable
 
 
 class _Unchosen(str):
@@ -74,7 +75,7 @@ def optimize(
     folder = None if out is None else Path(out)
     if folder is not None:
         output.check_folder(folder, _may_have_finished(job, folder))
-        output.check_replaceable(folder / tables.CHECKPOINTS, "task,task_version,")
+        check_replaceable(folder / tables.CHECKPOINTS, "task,task_version,")
         tables.read_rows(folder)
     (run,) = run_jobs([job], folder, **execution)
     if folder is not None:

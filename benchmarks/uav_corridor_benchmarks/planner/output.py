@@ -8,7 +8,13 @@ from uav_corridor_benchmarks.planner.work_order import work_order
 from uav_corridor_benchmarks.tasks import Task
 from uav_corridor_env import Configuration, InputError
 from uav_corridor_env.errors import warn
-from uav_corridor_env.files.writing import check_writable, write_atomically
+from uav_corridor_env.files.writing import (
+    check_replaceable,
+    check_writable,
+    in_the_way,
+    is_signed,
+    write_atomically,
+)
 
 CONFIG, CHANGES, REPORT = "config.csv", "changes.csv", "report.html"
 _NETWORK_REPORT = '<meta name="generator" content="uav-corridor network report'
@@ -48,7 +54,7 @@ def write_evaluation(task: Task, configuration: Configuration, source: str, fold
 def has_own_changes(folder: Path) -> bool:
     """Whether changes.csv is, to the byte, the one that was written with the folder's report."""
     path = folder / CHANGES
-    return path.is_file() and _begins_with(folder / REPORT, _digest(path.read_bytes()))
+    return path.is_file() and is_signed(folder / REPORT, _digest(path.read_bytes()))
 
 
 def _describe(
@@ -83,19 +89,3 @@ def _holds(folder: Path, task: Task, configuration: Configuration) -> bool:
     with suppress(InputError, FileNotFoundError):
         return Configuration.load(folder / CONFIG, task.scenario) == configuration
     return False
-
-
-def _begins_with(path: Path, signature: str) -> bool:
-    if not path.exists():
-        return False
-    with path.open("rb") as file:
-        return signature.encode() in file.read(500)
-
-
-def check_replaceable(path: Path, signature: str) -> None:
-    if path.exists() and not _begins_with(path, signature):
-        raise in_the_way(path, "was made by another command, or by you")
-
-
-def in_the_way(path: Path, why: str) -> InputError:
-    return InputError(f"{path} {why}, and is left as it is. Give another --out, or move it away.")

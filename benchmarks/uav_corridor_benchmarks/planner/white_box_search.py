@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from uav_corridor_agents.search import best_plan, check_settings
+from uav_corridor_benchmarks.harness.records import store
 from uav_corridor_benchmarks.planner import output
 from uav_corridor_benchmarks.planner.verdict import verdict_on
 from uav_corridor_benchmarks.tasks import Task, get_task, scorer_for
 from uav_corridor_env import Configuration
 from uav_corridor_env.errors import warn
-from uav_corridor_env.files.writing import write_atomically
+from uav_corridor_env.files.writing import check_writable, in_the_way, write_atomically
 from uav_corridor_env.simulation.objectives import Objective
 
 _RECORD = "search.json"
@@ -65,7 +66,7 @@ def _recorded(path: Path, task: Task, seed: int, effort: float) -> Configuration
         fault = "holds a search with another task, seed or effort"
     except (ValueError, KeyError, TypeError):
         fault = "is damaged, or is no record of a search"
-    raise output.in_the_way(path, fault)
+    raise in_the_way(path, fault)
 
 
 def search_into(
@@ -78,15 +79,17 @@ def search_into(
 ) -> Configuration:
     """Search, unless `folder` has the record already, and write the plan's files.
 
-    `command` is kept in the record.
+    `command` is kept in the record. A second search into the folder waits for the first.
     """
-    plan = _recorded(folder / _RECORD, task, seed, effort)
-    output.check_folder(folder, resumed=plan is not None)
-    if plan is None:
-        plan = _find(task, seed, effort, progress)
-        _write_record(folder / _RECORD, task, seed, effort, command, plan)
     note = f"Found with full access to the simulator, with seed {seed} and effort {effort:g}."
-    output.write_plan(task, plan, folder, "search", "plan by white-box search", note)
+    check_writable(folder)
+    with store.locked(folder):
+        plan = _recorded(folder / _RECORD, task, seed, effort)
+        output.check_folder(folder, resumed=plan is not None)
+        if plan is None:
+            plan = _find(task, seed, effort, progress)
+            _write_record(folder / _RECORD, task, seed, effort, command, plan)
+        output.write_plan(task, plan, folder, "search", "plan by white-box search", note)
     return plan
 
 

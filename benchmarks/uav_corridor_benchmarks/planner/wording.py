@@ -22,7 +22,7 @@ power_step_db = 1
 max_changed_cells = 10"""
 
 
-class Row(NamedTuple):
+class FigureRow(NamedTuple):
     """One figure, formatted. `trend` is "better", "worse" or empty."""
 
     label: str
@@ -33,7 +33,7 @@ class Row(NamedTuple):
     trend: str
 
 
-def summary_rows(summary: Summary, baseline: Summary, unit: str) -> list[Row]:
+def summary_rows(summary: Summary, baseline: Summary, unit: str) -> list[FigureRow]:
     """The score, the figures of each population that is present, and the active BSs."""
     decimals = _score_decimals(baseline, unit)
     rows = [_difference("score", unit, baseline.score, summary.score, decimals)]
@@ -154,17 +154,17 @@ def _score_decimals(baseline: Summary, unit: str) -> int:
 
 def _difference(
     label: str, unit: str, before: float, after: float, decimals: int, good: int = 1
-) -> Row:
+) -> FigureRow:
     change = round(after - before, decimals)
     shown = f"{change:+.{decimals}f}" if change else f"{0:.{decimals}f}"
     figures = (f"{value:z.{decimals}f}" for value in (before, after))
-    return Row(label, unit, next(figures), next(figures), shown, _trend(good * change))
+    return FigureRow(label, unit, next(figures), next(figures), shown, _trend(good * change))
 
 
-def _ratio(label: str, before: float, after: float) -> Row:
+def _ratio(label: str, before: float, after: float) -> FigureRow:
     percent = round(100 * (after / before - 1))
     shown = f"×{after / before:,.1f}" if percent >= 100 else f"{percent:+}%" if percent else "0%"
-    return Row(label, "Mbit/s", rate_text(before), rate_text(after), shown, _trend(percent))
+    return FigureRow(label, "Mbit/s", rate_text(before), rate_text(after), shown, _trend(percent))
 
 
 def rate_text(rate_mbps: float) -> str:

@@ -1,7 +1,5 @@
 """A plan as a list of changes: in which order, what each brings, and which need a visit."""
 
-import csv
-import io
 import math
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,6 +11,7 @@ from uav_corridor_benchmarks.tasks import Task, scorer_for
 from uav_corridor_benchmarks.tasks.scoring import Scorer
 from uav_corridor_env import Cell, Configuration
 from uav_corridor_env.files.cells.configuration_file import inert
+from uav_corridor_env.files.writing import csv_bytes
 from uav_corridor_env.scenario.bounds import SAME_SETTING
 from uav_corridor_env.simulation.legal import settings_of
 
@@ -73,10 +72,7 @@ class WorkOrder:
                 numbers += change.electrical_downtilt_deg or (None, None)
             names = [str(step), str(change.bs), inert(cell.site), inert(cell.name)]
             rows.append([*names, *map(number_text, numbers), change.needs_visit])
-        buffer = io.StringIO()
-        csv.writer(buffer, lineterminator="\n").writerows(rows)
-        text = buffer.getvalue()
-        return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # as config.csv is
+        return csv_bytes(rows, for_excel=True)
 
 
 def number_text(value: float | None) -> str:

@@ -20,6 +20,7 @@ from scipy.optimize import isotonic_regression
 from uav_corridor_benchmarks.reports.across_tasks import Aggregate
 from uav_corridor_benchmarks.reports.comparison import Comparison, Curve, Estimate
 from uav_corridor_benchmarks.reports.document import printable
+from uav_corridor_benchmarks.reports.pictures import figure_bytes
 from uav_corridor_benchmarks.reports.statistics import iqm
 from uav_corridor_benchmarks.reports.styles import Style
 from uav_corridor_benchmarks.reports.task_tables import number
@@ -260,15 +261,13 @@ def _files(figure: Figure, handles: Mapping[str, Line2D] | None = None) -> Files
         )
         for text, name in zip(legend.get_texts(), names, strict=True):
             text.set_text(_label(name))  # set afterwards: a label that starts with _ is hidden
-    png, pdf = io.BytesIO(), io.BytesIO()
-    figure.savefig(png, format="png", dpi=_DPI, pil_kwargs={"compress_level": 0})
+    png = figure_bytes(figure, "png", dpi=_DPI, pil_kwargs={"compress_level": 0})
     figure.set_layout_engine("none")
-    figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return {"png": _with_palette(png), "pdf": pdf.getvalue()}
+    return {"png": _with_palette(png), "pdf": figure_bytes(figure, "pdf")}
 
 
-def _with_palette(png: io.BytesIO) -> bytes:
+def _with_palette(png: bytes) -> bytes:
     """In 256 colours, a figure takes a third of the bytes."""
-    picture, smaller = Image.open(png).convert("RGB"), io.BytesIO()
+    picture, smaller = Image.open(io.BytesIO(png)).convert("RGB"), io.BytesIO()
     picture.quantize(method=Image.Quantize.MAXCOVERAGE).save(smaller, "png", dpi=(_DPI, _DPI))
     return smaller.getvalue()

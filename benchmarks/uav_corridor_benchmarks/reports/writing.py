@@ -9,8 +9,7 @@ from uav_corridor_benchmarks.harness.records import Folder, tables
 from uav_corridor_benchmarks.reports import document, sources
 from uav_corridor_benchmarks.reports.comparison import compare
 from uav_corridor_benchmarks.reports.sections import Sections
-from uav_corridor_env import InputError
-from uav_corridor_env.files.writing import write_atomically
+from uav_corridor_env.files.writing import check_replaceable, write_atomically
 
 _TITLE = "UAVCorridor benchmark report"
 _PAGES = {"report.html": document.html, "report.md": document.markdown}
@@ -59,9 +58,5 @@ def check_report_folder(out: Folder) -> None:
 
 
 def _check_pages(out: Path) -> None:
-    for path in (out / name for name in _PAGES):
-        if path.is_file() and _TITLE.encode() not in path.read_bytes()[:500]:
-            raise InputError(
-                f"{path} was made by another command, or by you, and is left as it is. "
-                "Give another --out, or move it away."
-            )
+    for name in _PAGES:
+        check_replaceable(out / name, _TITLE)

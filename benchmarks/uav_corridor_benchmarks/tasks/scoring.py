@@ -1,13 +1,12 @@
 """Scores: a task's objective on held-out drops, which no episode can draw."""
 
-import inspect
 import math
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from uav_corridor_benchmarks.tasks.digests import digest_of, fingerprint_of
+from uav_corridor_benchmarks.tasks.digests import fingerprint_of
 from uav_corridor_benchmarks.tasks.digests.fingerprints import OWN_STATE
 from uav_corridor_benchmarks.tasks.summary import Summary, summarize
 from uav_corridor_benchmarks.tasks.task import Task
@@ -82,11 +81,7 @@ def scorer_for(task: Task) -> Scorer:
 
 
 def _inputs_of(objective: ObjectiveSpec) -> frozenset[tuple[str, str]]:
-    if not callable(objective):
-        return frozenset()
     read = fingerprint_of(objective)
-    if not inspect.isfunction(objective):  # a fingerprint leaves out an object's own attributes
-        read[""] = digest_of(objective)
     return frozenset(item for item in read.items() if not item[1].startswith(OWN_STATE))
 
 

@@ -12,6 +12,7 @@ from uav_corridor_benchmarks.harness.plugins.revisions import REVISIONS
 from uav_corridor_benchmarks.harness.records import archive, store, tables
 from uav_corridor_benchmarks.reports import sources
 from uav_corridor_benchmarks.tasks import scorer_for
+from uav_corridor_benchmarks.tasks.digests.fingerprints import ATTRIBUTES
 from uav_corridor_env import InputError
 
 LEVELS, WEIGHTS, LOG = [0.25], {"mean": 1.0}, []
@@ -118,3 +119,43 @@ def test_only_a_run_that_leaves_state_behind_costs_a_new_worker(tmp_path):
     tidy, first, second = (run.events for run in run_jobs(jobs, None, workers=1))
     assert first == (tidy[0], "1")
     assert second[1] == "1"
+
+
+class Scaled:
+    def __init__(self):
+        self.factor, self.factors = 1.0, [1.0]
+
+    def __call__(self, sample):
+        return self.factor * self.factors[0] * float(sample.sinr_db.mean())
+
+    def agent(self, problem):
+        return RandomSearch(problem)
+
+
+@pytest.mark.parametrize("edit", [{"factor": 2.0}, {"factors": [2.0]}])
+def test_an_edited_attribute_of_an_objective_is_refused(edit, tmp_path, quick_task):
+    wanted = replace(job(), task=replace(quick_task, objective=Scaled()))
+    scorer_for(wanted.task).drops = 5
+    store_without_a_worker(wanted, tmp_path)
+    assert run_jobs([wanted], tmp_path) == store.load_runs(tmp_path)
+    vars(wanted.task.objective).update(edit)
+    with pytest.raises(InputError, match="its attributes"):
+        run_jobs([wanted], tmp_path)
+
+
+def test_an_edited_attribute_of_an_agent_is_refused(tmp_path):
+    owner = Scaled()
+    wanted = job(AgentSpec(owner.agent))
+    store_without_a_worker(wanted, tmp_path)
+    owner.factor = 2.0
+    with pytest.raises(InputError, match="its attributes"):
+        run_jobs([wanted], tmp_path)
+
+
+def test_a_record_without_the_attributes_resumes_with_a_warning(tmp_path, caplog):
+    wanted = job(AgentSpec(Scaled().agent))
+    (run, trace), prints = run_job(wanted), wanted.fingerprints()
+    del prints.agent[ATTRIBUTES]
+    store.save(tmp_path, archive.encode(archive.Header(run, wanted.agent.digest, prints), trace))
+    assert run_jobs([wanted], tmp_path) == store.load_runs(tmp_path)
+    assert ATTRIBUTES in caplog.text

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from uav_corridor_benchmarks.planner.pareto.contest import Contest
 
 from uav_corridor_benchmarks import Task, search
 from uav_corridor_benchmarks.cli import main
 from uav_corridor_benchmarks.planner import report, white_box_search, work_order
 from uav_corridor_benchmarks.planner.pareto import fronts
-from uav_corridor_benchmarks.planner.pareto.contest import Contest
 from uav_corridor_benchmarks.planner.verdict import verdict_on
 from uav_corridor_benchmarks.planner.wording import LIMITS_BLOCK
 from uav_corridor_benchmarks.tasks.scoring import Scorer

@@ -1,6 +1,8 @@
 import json
 import shlex
+import threading
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -124,3 +126,25 @@ def test_the_command_writes_a_plan_once_and_replaces_nobodys(tmp_path, capsys, m
     assert main(words) == 2
     assert Configuration.load(tmp_path / "config.csv") == SMALL.scenario.baseline
     assert capsys.readouterr().err.count("left as it is") == 3
+
+
+def test_of_two_searches_into_one_folder_the_second_is_refused(tmp_path, monkeypatch):
+    find, second, second_began = record._find, [], threading.Event()
+
+    def start_another(task, seed, *more):
+        if seed == 0:
+            second.append(pool.submit(record.search_into, tmp_path, SMALL, 1, 0.003, ""))
+            second_began.wait(0.5)
+        else:
+            second_began.set()
+        return find(task, seed, *more)
+
+    monkeypatch.setattr(record, "_find", start_another)
+    monkeypatch.setattr(record.output, "_describe", lambda *_: None)
+    with ThreadPoolExecutor(1) as pool:
+        plan = record.search_into(tmp_path, SMALL, 0, 0.003, "")
+    with pytest.raises(InputError, match="another task, seed or effort"):
+        second[0].result()
+    stored = json.loads((tmp_path / "search.json").read_text())
+    assert Configuration(stored["tilt_deg"], stored["power_dbm"]) == plan
+    assert Configuration.load(tmp_path / "config.csv") == plan

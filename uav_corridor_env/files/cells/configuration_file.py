@@ -1,7 +1,5 @@
 """Configurations as tables: bs, tilt_deg, power_dbm."""
 
-import csv
-import io
 import os
 import re
 from collections import defaultdict
@@ -28,7 +26,7 @@ from uav_corridor_env.files.tables.columns import (
 )
 from uav_corridor_env.files.tables.grid import read_grid
 from uav_corridor_env.files.tables.table import Table
-from uav_corridor_env.files.writing import write_atomically
+from uav_corridor_env.files.writing import csv_bytes, write_atomically
 from uav_corridor_env.scenario import Configuration, Scenario
 from uav_corridor_env.scenario.bounds import MAX_CELLS
 
@@ -51,13 +49,8 @@ def save_configuration(
             header += ["site", "cell", "azimuth_deg"]
             for row, cell in zip(rows, scenario.cells, strict=True):
                 row += [inert(cell.site), inert(cell.name), cell.azimuth_deg]
-        buffer = io.StringIO()
-        csv.writer(buffer, lineterminator="\n").writerows([header, *rows])
-        text = buffer.getvalue()
-        # Excel needs the byte-order mark to show accents; scripts are better off without.
-        data = text.encode("utf-8" if text.isascii() else "utf-8-sig")
     try:
-        write_atomically(Path(path), data)
+        write_atomically(Path(path), csv_bytes([header, *rows], for_excel=True))
     except OSError as error:
         raise InputError(
             f"{path}: cannot be written ({error.strerror}): close it in other programs, "

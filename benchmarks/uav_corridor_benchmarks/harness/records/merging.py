@@ -34,7 +34,7 @@ class Pool:
                     f"those already under that name. They are kept apart as {name}."
                 )
             if name not in self._methods or not self._methods[name].agent_fingerprint:
-                self._methods[name] = _witness(batch)
+                self._methods[name] = _representative(batch)
             for row in batch:
                 self._rows.setdefault((row.contest, name, row.seed), replace(row, agent=name))
 
@@ -63,7 +63,7 @@ class Pool:
         return replace(row, task_version=version)
 
     def _conflict(self, batch: list[Row], name: str) -> str:
-        new = _witness(batch)
+        new = _representative(batch)
         known = self._methods.get(name, new)
         if known.method[:2] != new.method[:2]:
             return "other options or another source"
@@ -97,7 +97,7 @@ def _batches(rows: Iterable[Row]) -> list[list[Row]]:
     return sorted(batches, key=lambda rows: (not any(r.ok for r in rows), -rows[0].agent_revision))
 
 
-def _witness(batch: list[Row]) -> Row:
+def _representative(batch: list[Row]) -> Row:
     return next((row for row in batch if row.agent_fingerprint), batch[0])
 
 

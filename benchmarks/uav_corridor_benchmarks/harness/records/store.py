@@ -20,7 +20,7 @@ from uav_corridor_benchmarks.harness.records.archive import (
 from uav_corridor_benchmarks.harness.records.run import Run, Trace
 from uav_corridor_benchmarks.tasks.digests import differences
 from uav_corridor_env import InputError
-from uav_corridor_env.files.writing import check_writable, write_atomically
+from uav_corridor_env.files.writing import write_atomically
 
 _log = logging.getLogger(__name__)
 
@@ -80,13 +80,6 @@ def difference(found: Header, wanted: Header) -> str:
     return ""
 
 
-def create(folder: Folder) -> None:
-    """Make `folder`. If it cannot be written, that shows now and not after the first run."""
-    check_writable(Path(folder, "runs"))
-    with locked(folder):
-        _partial(folder).unlink(missing_ok=True)
-
-
 def locked(folder: Folder) -> BaseFileLock:
     """Held while anything in `folder` is written. It nests, and is freed if its holder dies."""
     return FileLock(Path(folder, ".lock").resolve(), is_singleton=True)
@@ -144,7 +137,7 @@ def finished(folder: Folder, wanted: Header) -> Header | None:
     path = record_path(folder, wanted.run)
     try:
         found = read_header(path, verify=True)
-    except (FileNotFoundError, NotADirectoryError):  # `create` says what is in the way
+    except (FileNotFoundError, NotADirectoryError):  # `run_jobs` says what is in the way
         return None
     if identity(found.run) != identity(wanted.run):
         raise DamagedRecordError(f"{path} is damaged (it holds another run)")
@@ -163,13 +156,8 @@ def save(folder: Folder, record: bytes) -> Run:
         with suppress(DamagedRecordError):
             if found := finished(folder, header):
                 return found.run
-        write_atomically(path, record, _partial(folder))
+        write_atomically(path, record)
     return header.run
-
-
-def _partial(folder: Folder) -> Path:
-    """One name serves, under the lock; so what a killed command left is gone after the next."""
-    return Path(folder, "runs", ".partial")
 
 
 def _records(folder: Path, pattern: str) -> Iterator[Path]:

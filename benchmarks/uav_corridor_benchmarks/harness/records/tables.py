@@ -1,7 +1,6 @@
 """runs.csv and checkpoints.csv: the two tables from which a whole report can be made."""
 
 import csv
-import io
 import json
 import math
 import re
@@ -19,7 +18,7 @@ from uav_corridor_benchmarks.harness.records.rows import COLUMNS, OPTIONAL_COLUM
 from uav_corridor_benchmarks.harness.records.run import Run
 from uav_corridor_benchmarks.tasks.digests import Fingerprint
 from uav_corridor_env import InputError
-from uav_corridor_env.files.writing import write_atomically
+from uav_corridor_env.files.writing import csv_bytes, write_atomically
 
 FORMAT_VERSION = 1
 RUNS, CHECKPOINTS = "runs.csv", "checkpoints.csv"
@@ -110,14 +109,8 @@ def read_rows(folder: Path, skip: Callable[[Row], bool] = lambda _: False) -> li
 
 
 def _csv(lines: Iterable[Iterable[object]]) -> bytes:
-    text = io.StringIO()
-    for line in lines:
-        # The writer quotes a carriage return in a cell only if its own lines end with one.
-        csv.writer(text).writerow(_FORMULA.sub("'", c) if isinstance(c, str) else c for c in line)
-        text.seek(text.tell() - 2)
-        text.write("\n")
-        text.truncate()
-    return text.getvalue().encode("utf-8", "backslashreplace")
+    rows = ([_FORMULA.sub("'", c) if isinstance(c, str) else c for c in line] for line in lines)
+    return csv_bytes(rows)
 
 
 def _read(path: Path, columns: dict[str, Any], versioned: bool = False) -> Iterator[dict[str, Any]]:

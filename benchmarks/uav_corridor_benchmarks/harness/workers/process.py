@@ -21,6 +21,7 @@ from uav_corridor_benchmarks.harness.one_run import run_job
 from uav_corridor_benchmarks.harness.records.archive import Header, encode
 from uav_corridor_benchmarks.harness.workers.orders import Order, held_maps
 from uav_corridor_benchmarks.tasks import scorer_for
+from uav_corridor_benchmarks.tasks.digests.fingerprints import ATTRIBUTES
 
 MARK = b"uav-corridor-worker"
 _PR_SET_PDEATHSIG = 1
@@ -76,4 +77,5 @@ def _run(answers: BinaryIO, order: Order) -> None:
         faulthandler.cancel_dump_traceback_later()
     changed = [] if before is None else job.fingerprints(loaded=True).changes_since(before)
     header = Header(run, order.agent_digest, order.fingerprints.with_own_state(changed))
-    _send(answers, "last-record" if changed else "record", encode(header, trace))
+    leaks = set(changed) - {ATTRIBUTES}  # the next job brings its own copy of those
+    _send(answers, "last-record" if leaks else "record", encode(header, trace))

@@ -16,6 +16,7 @@ from uav_corridor_agents.support.gaussian_process import GaussianProcess
 from uav_corridor_agents.support.matern import MaternPosterior
 from uav_corridor_agents.turbo import posterior_draws
 from uav_corridor_benchmarks.planner.pareto.hypervolume import Array, front_of, improvements
+from uav_corridor_benchmarks.planner.pareto.trade_off import near_today
 
 _INITIAL_POINTS, _BATCH_SIZE, _PERTURBED, _LENGTH = 100, 10, 20, 1.6
 _REGIONS, _CANDIDATES_A_REGION = 2, 250
@@ -30,6 +31,8 @@ def find_front(
     rng = np.random.default_rng(problem.seed)
     initial_points = min(_INITIAL_POINTS, max(2, problem.budget // 4), problem.budget)
     x = qmc.LatinHypercube(problem.dim, rng=rng).random(initial_points)
+    if problem.limits is not None:
+        x = near_today(problem, initial_points, rng)
     y = np.array([evaluate(vector) for vector in x])
     gps = [GaussianProcess(problem.dim) for _ in reference]
     left, batches = problem.budget - len(x), 0

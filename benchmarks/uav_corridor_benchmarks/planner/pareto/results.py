@@ -1,6 +1,5 @@
 """What `pareto` writes: two tables, a plot, a page, and each configuration on the fronts."""
 
-import io
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -10,15 +9,22 @@ from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from uav_corridor_benchmarks.planner.pareto.contest import Contest, Front
 from uav_corridor_benchmarks.planner.pareto.fronts import WHITE_BOX, label
 from uav_corridor_benchmarks.planner.pareto.hypervolume import front_of, hypervolume
+from uav_corridor_benchmarks.planner.pareto.trade_off import Front, TradeOff
 from uav_corridor_benchmarks.reports import document
 from uav_corridor_benchmarks.reports.document import Paragraph, Picture, Table
+from uav_corridor_benchmarks.reports.pictures import save_figure
 from uav_corridor_benchmarks.tasks import TASKS
 from uav_corridor_benchmarks.tasks.classic import PAPER_GAIN_DB
-from uav_corridor_env.files.writing import write_atomically
+from uav_corridor_env.files.writing import check_replaceable, csv_bytes, write_atomically
 
+_TITLE = "Ground against UAV"
+_HEADERS = {
+    "fronts.csv": "method,seed,ground,uav,estimated_ground,estimated_uav,on_front,configuration",
+    "hypervolume.csv": "method,seed,hypervolume,nominated,on_front,score_at_weight,"
+    "configuration_at_weight",
+}
 _LOOKS: dict[str, dict[str, Any]] = {
     "mobo": {"label": "multi-objective BO", "color": "#0072b2", "marker": "o", "ms": 3},
     "nsga2": {"label": "NSGA-II", "color": "#d55e00", "marker": "s", "ms": 3},
@@ -26,39 +32,48 @@ _LOOKS: dict[str, dict[str, Any]] = {
 }
 
 
-def write_results(contest: Contest, fronts: Sequence[Front], uav_weight: float, out: Path) -> str:
+def check_folder(out: Path) -> None:
+    for name, signature in {**_HEADERS, "pareto.md": _TITLE}.items():
+        check_replaceable(out / name, signature)
+
+
+def write_results(
+    trade_off: TradeOff, fronts: Sequence[Front], uav_weight: float, out: Path
+) -> str:
     """Gives the summary for the terminal. `uav_weight` picks one configuration of each front."""
     weights = np.array([1 - uav_weight, uav_weight])
-    points = ["method,seed,ground,uav,estimated_ground,estimated_uav,on_front,configuration"]
-    runs = ["method,seed,hypervolume,nominated,on_front,score_at_weight,configuration_at_weight"]
+    points, runs = ([header.split(",")] for header in _HEADERS.values())
     figures: dict[str, list[tuple[float, float, float]]] = {}
     for front in fronts:
-        run = f"{front.method},{'' if front.seed is None else front.seed}"
+        run = [front.method, "" if front.seed is None else str(front.seed)]
         on_front, count = front_of(front.scores), len(front.configurations)
         files = [f"configurations/{label(front.method, front.seed)}-{i}.csv" for i in range(count)]
         for i, configuration in enumerate(front.configurations):
-            configuration.save(out / files[i], contest.task.scenario)
-            values = ",".join(map(str, [*front.scores[i], *front.estimates[i]]))
-            points.append(f"{run},{values},{int(i in on_front)},{files[i]}")
-        area = hypervolume(front.scores, contest.reference)
+            configuration.save(out / files[i], trade_off.task.scenario)
+            values = [*front.scores[i], *front.estimates[i], int(i in on_front), files[i]]
+            points.append([*run, *map(str, values)])
+        area = hypervolume(front.scores, trade_off.reference)
         pick = int((front.estimates @ weights).argmax())
         score = float(front.scores[pick] @ weights)
-        runs.append(f"{run},{area:.6g},{count},{len(on_front)},{score:.4f},{files[pick]}")
+        runs.append(
+            [*run, f"{area:.6g}", str(count), str(len(on_front)), f"{score:.4f}", files[pick]]
+        )
         figures.setdefault(front.method, []).append((area, len(on_front), score))
-    for name, lines in (("fronts.csv", points), ("hypervolume.csv", runs)):
-        write_atomically(out / name, "".join(f"{line}\n" for line in lines).encode())
+    for name, lines in zip(_HEADERS, (points, runs), strict=True):
+        write_atomically(out / name, csv_bytes(lines))
 
-    ground, uav = contest.reference
+    ground, uav = trade_off.reference
     rule = Paragraph(
-        f"{contest.task.name}, {contest.task.objective}, {contest.budget:,} evaluations a run. "
+        f"{trade_off.task.name}, {trade_off.task.objective}, {trade_off.budget:,} evaluations "
+        "a run. "
         f"Hypervolume is on held-out drops, from the reference point (ground {ground:g}, "
-        f"UAV {uav:g}) in {contest.unit}. The baseline alone has "
-        f"{hypervolume(contest.baseline[None], contest.reference):.4g}."
+        f"UAV {uav:g}) in {trade_off.unit}. The baseline alone has "
+        f"{hypervolume(trade_off.baseline[None], trade_off.reference):.4g}."
     )
     table = _summary(figures, uav_weight)
     caption = "Each line is one run's front on held-out drops. Faint marks fell behind it."
-    _plot(contest, fronts, out)
-    page = document.markdown("Ground against UAV", [rule, table, Picture("fronts", {}, caption)])
+    _plot(trade_off, fronts, out)
+    page = document.markdown(_TITLE, [rule, table, Picture("fronts", {}, caption)])
     write_atomically(out / "pareto.md", page.encode())
     return document.terminal([rule, table])
 
@@ -75,18 +90,15 @@ def _summary(figures: dict[str, list[tuple[float, float, float]]], uav_weight: f
     return Table("Means over the runs.", [*header, f"Score at λ = {uav_weight:g}"], rows)
 
 
-def _plot(contest: Contest, fronts: Sequence[Front], out: Path) -> None:
+def _plot(trade_off: TradeOff, fronts: Sequence[Front], out: Path) -> None:
     with style.context("default"):
         figure = Figure((7.2, 5.6), layout="constrained")
-        _draw(figure.subplots(), contest, fronts)
+        _draw(figure.subplots(), trade_off, fronts)
         figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
-        for suffix, stamp in (("png", "Software"), ("pdf", "CreationDate")):
-            content = io.BytesIO()
-            figure.savefig(content, format=suffix, dpi=120, metadata={stamp: None})
-            write_atomically(out / f"fronts.{suffix}", content.getvalue())
+        save_figure(figure, out, "fronts")
 
 
-def _draw(axes: Axes, contest: Contest, fronts: Sequence[Front]) -> None:
+def _draw(axes: Axes, trade_off: TradeOff, fronts: Sequence[Front]) -> None:
     named = set()
     for front in fronts:
         look, on_front = dict(_LOOKS[front.method]), front_of(front.scores)
@@ -95,15 +107,15 @@ def _draw(axes: Axes, contest: Contest, fronts: Sequence[Front]) -> None:
         name = "" if front.method in named else name
         axes.plot(*front.scores[on_front].T, drawstyle="steps-pre", lw=0.9, label=name, **look)
         named.add(front.method)
-    task, paper = contest.task, TASKS["paper"]
-    axes.plot(*contest.baseline, "P", color="#666666", ms=9, label="baseline")
+    task, paper = trade_off.task, TASKS["paper"]
+    axes.plot(*trade_off.baseline, "P", color="#666666", ms=9, label="baseline")
     if (task.scenario, task.objective) == (paper.scenario, paper.objective):
-        point = contest.baseline + np.array([PAPER_GAIN_DB["gue"], PAPER_GAIN_DB["uav"]])
+        point = trade_off.baseline + np.array([PAPER_GAIN_DB["gue"], PAPER_GAIN_DB["uav"]])
         axes.plot(
             *point, "*", color="#009e73", mec="black", mew=0.5, ms=15, label="the paper's gains"
         )
-    axes.plot(*contest.reference, "x", color="#666666", ms=7, label="reference point")
-    quantity = f"{task.objective} ({contest.unit})"
+    axes.plot(*trade_off.reference, "x", color="#666666", ms=7, label="reference point")
+    quantity = f"{task.objective} ({trade_off.unit})"
     axes.set(xlabel=f"ground: {quantity}", ylabel=f"UAV: {quantity}")
-    axes.set_title(f"Fronts after {contest.budget:,} evaluations", fontsize=11)
+    axes.set_title(f"Fronts after {trade_off.budget:,} evaluations", fontsize=11)
     axes.grid(color="#e6e6e6", lw=0.6)

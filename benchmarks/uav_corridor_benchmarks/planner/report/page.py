@@ -1,7 +1,6 @@
 """One self-contained HTML page that sets a configuration beside the baseline."""
 
 import base64
-import io
 import os
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
@@ -36,6 +35,7 @@ from uav_corridor_benchmarks.planner.report.tables import (
 )
 from uav_corridor_benchmarks.planner.verdict import reading_of, verdict_on
 from uav_corridor_benchmarks.planner.work_order import REMOTE_DOWNTILT_DEG, WorkOrder, work_order
+from uav_corridor_benchmarks.reports.pictures import figure_bytes
 from uav_corridor_benchmarks.tasks import Summary, Task, get_task, scorer_for
 from uav_corridor_env import Area, Configuration, Scenario, Sky
 from uav_corridor_env.files.writing import write_atomically
@@ -223,9 +223,7 @@ def _profile_picture(
 
 
 def _data_uri(figure: Any, bitmap: bool = False) -> str:
-    kind, data = "png" if bitmap else "svg", io.BytesIO()
-    stamp = {"Software": None} if bitmap else {"Date": None, "Creator": None}
+    kind, media = ("png", "png") if bitmap else ("svg", "svg+xml")
     crop = None if figure.get_layout_engine() else "tight"
-    figure.savefig(data, format=kind, dpi=200, metadata=stamp, bbox_inches=crop)
-    media = "png" if bitmap else "svg+xml"
-    return f"data:image/{media};base64,{base64.b64encode(data.getvalue()).decode()}"
+    data = figure_bytes(figure, kind, dpi=200, bbox_inches=crop)
+    return f"data:image/{media};base64,{base64.b64encode(data).decode()}"

@@ -45,9 +45,9 @@ def trace_mast(
     scene: Scene, points: Points, position_m: tuple[float, ...], rays: int, depth: int, seed: int
 ) -> Departures:
     place_transmitter(scene, position_m)
-    room = (len(points.heights_m) + 2) * rays
+    capacity = (len(points.heights_m) + 2) * rays
     while True:
-        hits = _Hits(points, room)
+        hits = _Hits(points, capacity)
         _Solver(scene, hits, seed)(
             scene.sionna,
             measurement_surface=_planes(points),
@@ -56,9 +56,9 @@ def trace_mast(
             seed=seed,
             **PROPAGATION,
         )
-        if (count := hits.count[0]) <= room:
+        if (count := hits.count[0]) <= capacity:
             break
-        room = count + count // 10  # rare: trace again, with room for every hit
+        capacity = count + count // 10  # rare: trace again, with room for every hit
     point, direction, flux_m2 = (
         each.numpy()[:count] for each in (hits.point, hits.direction, hits.flux_m2)
     )
@@ -93,12 +93,12 @@ def _planes(points: Points) -> Any:
 class _Hits:
     """The rays that reach a point: which point, how they left, and their gain times its area."""
 
-    def __init__(self, points: Points, room: int) -> None:
-        self.points, self._room = points, room
+    def __init__(self, points: Points, capacity: int) -> None:
+        self.points, self._capacity = points, capacity
         self._index = mi.Int(points.index.ravel())
         self.count: Any = dr.zeros(mi.UInt, 1)
-        self.point, self.direction = dr.empty(mi.Int, room), dr.empty(mi.Int, room)
-        self.flux_m2 = dr.empty(mi.Float, room)
+        self.point, self.direction = dr.empty(mi.Int, capacity), dr.empty(mi.Int, capacity)
+        self.flux_m2 = dr.empty(mi.Float, capacity)
         self.departure: Any = None
 
     def add(self, plane: Any, position_m: Any, flux_m2: Any, active: Any) -> None:
@@ -113,7 +113,7 @@ class _Hits:
         around = _bin((dr.atan2(east, north) / dr.two_pi + 0.5) * _BEARINGS, _BEARINGS)
         rise = _bin((dr.safe_asin(up) / dr.pi + 0.5) * _ELEVATIONS, _ELEVATIONS)
         slot: Any = dr.scatter_inc(self.count, mi.UInt(0), counts)
-        fits = counts & (slot < self._room)
+        fits = counts & (slot < self._capacity)
         dr.scatter(self.point, point, slot, fits)
         dr.scatter(self.direction, rise * _BEARINGS + around, slot, fits)
         dr.scatter(self.flux_m2, dr.detach(flux_m2), slot, fits)

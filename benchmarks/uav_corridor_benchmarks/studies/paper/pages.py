@@ -1,7 +1,5 @@
 """A folder of results: Markdown pages, their tables as CSV, and their figures."""
 
-import csv
-import io
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,8 +10,9 @@ from matplotlib.figure import Figure
 
 from uav_corridor_benchmarks.reports import document
 from uav_corridor_benchmarks.reports.document import Block, Paragraph, Picture
+from uav_corridor_benchmarks.reports.pictures import save_figure
 from uav_corridor_benchmarks.reports.statistics import bootstrap_interval
-from uav_corridor_env.files.writing import write_atomically
+from uav_corridor_env.files.writing import csv_bytes, write_atomically
 
 QUICK_NOTE = "Quick form: too few seeds and settings to quote. Leave out --quick for the results."
 
@@ -32,13 +31,11 @@ class Folder:
         )
 
     def table(self, name: str, rows: Sequence[Mapping[str, object]]) -> None:
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow([*rows[0], "form"])
+        lines: list[list[object]] = [[*rows[0], "form"]]
         for row in rows:
             cells = (round(cell, 3) if isinstance(cell, float) else cell for cell in row.values())
-            writer.writerow([*cells, "quick" if self.quick else "full"])
-        write_atomically(self.path / f"{name}.csv", text.getvalue().encode())
+            lines.append([*cells, "quick" if self.quick else "full"])
+        write_atomically(self.path / f"{name}.csv", csv_bytes(lines))
 
     def picture(
         self,
@@ -53,10 +50,7 @@ class Folder:
         axes = figure.subplots()
         draw(axes, data)
         axes.set_title(title + " (quick form)" * self.quick, fontsize=11)
-        for suffix, stamp in (("png", "Software"), ("pdf", "CreationDate")):
-            content = io.BytesIO()
-            figure.savefig(content, format=suffix, dpi=120, metadata={stamp: None})
-            write_atomically(self.path / f"{name}.{suffix}", content.getvalue())
+        save_figure(figure, self.path, name)
         return Picture(name, {}, caption)
 
 

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 NO_MEMORY_GAUGE = "peak memory, which this system does not report."
 
 
-class Reading(NamedTuple):
+class Usage(NamedTuple):
     since_import_s: float
     peak_memory_mb: float | None
 
@@ -40,11 +40,11 @@ def step_afresh(
     steps: Sequence[int],
     scenario: Mapping[str, Any] | None = None,
     variables: Mapping[str, str] | None = None,
-) -> list[Reading]:
+) -> list[Usage]:
     """A reading at each count in `steps`. `scenario` is as `Scenario.to_dict` gives it."""
     order = json.dumps({"steps": steps, "scenario": scenario})
     printed = run_python(__file__, text=order, variables=variables)
-    return [Reading(*each) for each in json.loads(printed.splitlines()[-1])]
+    return [Usage(*each) for each in json.loads(printed.splitlines()[-1])]
 
 
 def peak_memory_mb() -> float | None:
@@ -59,7 +59,7 @@ def peak_memory_mb() -> float | None:
     return None
 
 
-def _read(steps: Sequence[int], scenario: Mapping[str, Any] | None) -> list[Reading]:
+def _read(steps: Sequence[int], scenario: Mapping[str, Any] | None) -> list[Usage]:
     started_s = time.perf_counter()
     import gymnasium as gym
 
@@ -72,7 +72,7 @@ def _read(steps: Sequence[int], scenario: Mapping[str, Any] | None) -> list[Read
     for step in range(1, max(steps) + 1):
         env.step(env.action_space.sample())
         if step in steps:
-            readings.append(Reading(time.perf_counter() - started_s, peak_memory_mb()))
+            readings.append(Usage(time.perf_counter() - started_s, peak_memory_mb()))
     return readings
 
 

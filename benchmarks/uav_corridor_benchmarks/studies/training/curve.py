@@ -1,7 +1,5 @@
 """The learning curve: scores on towns that training never sees, as a table and a picture."""
 
-import csv
-import io
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -10,9 +8,10 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from uav_corridor_agents.search import best_plan
+from uav_corridor_benchmarks.reports.pictures import figure_bytes
 from uav_corridor_benchmarks.tasks import get_task, scorer_for
 from uav_corridor_env import Configuration
-from uav_corridor_env.files.writing import write_atomically
+from uav_corridor_env.files.writing import csv_bytes, write_atomically
 from uav_corridor_env.simulation.objectives import Objective
 
 FIRST_HELD_OUT_TOWN = 100_000
@@ -54,10 +53,8 @@ class HeldOut:
 
 
 def write_curve(out: Path, points: Sequence[Point]) -> None:
-    text = io.StringIO()
     rows = [(*p[:2], round(p.processor_s, 1), *np.round(p[3:], 4)) for p in points]
-    csv.writer(text, lineterminator="\n").writerows([Point._fields, *rows])
-    write_atomically(out / "learning-curve.csv", text.getvalue().encode())
+    write_atomically(out / "learning-curve.csv", csv_bytes([Point._fields, *rows]))
 
     figure = Figure(figsize=(9, 3.8), dpi=110, layout="constrained")
     panels = figure.subplots(1, 2, sharey=True)
@@ -73,6 +70,4 @@ def write_curve(out: Path, points: Sequence[Point]) -> None:
     panels[0].set_ylabel(f"Score at {BUDGET} evaluations")
     panels[0].legend()
     figure.suptitle("Held-out towns: mean and standard error (today is 0, search is 1)")
-    picture = io.BytesIO()
-    figure.savefig(picture, format="png")
-    write_atomically(out / "learning-curve.png", picture.getvalue())
+    write_atomically(out / "learning-curve.png", figure_bytes(figure, "png", metadata=None))

@@ -6,15 +6,21 @@ from dataclasses import dataclass, field
 Fingerprint = dict[str, str]  # name: digest. Empty if there is none.
 
 OWN_STATE = "~"  # before the digest of what the code changes itself, such as a log or a cache
+# The name for an object's attributes and its options. Records of older releases lack it.
+ATTRIBUTES = "its attributes or options"
 
 
 def differences(one: Fingerprint, other: Fingerprint, *, own_state: bool = False) -> list[str]:
-    """The names that differ, if both sides have a fingerprint: of inputs, or else of own state."""
+    """The names that differ, if both sides have a fingerprint: of inputs, or else of own state.
+
+    What only one side could record counts as own state: it may differ, and proves no edit.
+    """
     found = []
     for name in sorted({*one, *other}) if one and other else ():
         first, second = one.get(name, ""), other.get(name, "")
         differs = first.lstrip(OWN_STATE) != second.lstrip(OWN_STATE)
-        if differs and own_state == (OWN_STATE in first + second):
+        unknown = name == ATTRIBUTES and not (first and second)
+        if differs and own_state == (unknown or OWN_STATE in first + second):
             found.append(name)
     return found
 

@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from uav_corridor_benchmarks.tasks.digests.fingerprints import OWN_STATE, Fingerprint
+from uav_corridor_benchmarks.tasks.digests.fingerprints import ATTRIBUTES, OWN_STATE, Fingerprint
 from uav_corridor_benchmarks.tasks.digests.plain_data import (
     digest_of,
     name_of,
@@ -37,7 +37,9 @@ def fingerprint_of(code: Any, options: Any = None) -> Fingerprint:
     """
     home = getattr(getattr(code, "func", code), "__module__", None) or ""
     walk = _Walk(home.partition(".")[0])
-    walk.digest([code, options])
+    whole = walk.digest([code, options])
+    if callable(code) and (options or not (inspect.isclass(code) or inspect.isfunction(code))):
+        walk.parts[ATTRIBUTES].add(whole)
     while walk.waiting:
         walk.visit(walk.waiting.pop())
     return {

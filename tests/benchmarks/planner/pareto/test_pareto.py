@@ -10,9 +10,9 @@ from botorch.utils.multi_objective.pareto import is_non_dominated
 from uav_corridor_agents import Problem
 from uav_corridor_benchmarks.cli import main
 from uav_corridor_benchmarks.planner.pareto import bayesian, evolutionary, fronts, results
-from uav_corridor_benchmarks.planner.pareto.contest import Contest
 from uav_corridor_benchmarks.planner.pareto.hypervolume import front_of, hypervolume, improvements
-from uav_corridor_benchmarks.tasks import TASKS, Task, scorer_for
+from uav_corridor_benchmarks.planner.pareto.trade_off import TradeOff
+from uav_corridor_benchmarks.tasks import TASKS, Task, get_task, scorer_for
 from uav_corridor_env import Configuration, InputError, Layout, Scenario, Simulator
 from uav_corridor_env.simulation.objectives import Objective
 
@@ -58,7 +58,7 @@ def test_a_method_spends_its_budget_and_beats_random_points(method, budget):
 @pytest.mark.parametrize("method", ["mobo", "nsga2"])
 def test_one_evaluation_is_both_objectives_on_the_seeds_first_drop(method):
     task = replace(TASKS["irregular"], objective="log-rate")
-    front = Contest(task, budget=1).run(method, seed=4)
+    front = TradeOff(task, budget=1).run(method, seed=4)
     (configuration,) = front.configurations
     sample = Simulator(task.scenario).sample(configuration, seed=4)
     expected = [Objective("log-rate", weight)(sample) for weight in (0, 1)]
@@ -69,7 +69,7 @@ def test_one_evaluation_is_both_objectives_on_the_seeds_first_drop(method):
 
 def test_a_front_needs_both_populations():
     with pytest.raises(InputError, match="both ground users and UAVs"):
-        Contest(Task("ground", scenario=Scenario(corridors=()), uav_weight=0), 10)
+        TradeOff(Task("ground", scenario=Scenario(corridors=()), uav_weight=0), 10)
 
 
 def test_the_command_resumes_to_the_same_numbers(tmp_path, capsys, caplog, monkeypatch):
@@ -86,8 +86,8 @@ def test_the_command_resumes_to_the_same_numbers(tmp_path, capsys, caplog, monke
         expected = (summary.gue_mean_sinr_db, summary.uav_mean_sinr_db)
         assert (float(row["ground"]), float(row["uav"])) == pytest.approx(expected, abs=1e-3)
 
-    runs, run = [], Contest.run
-    monkeypatch.setattr(Contest, "run", lambda *a: runs.append(a[1]) or run(*a))
+    runs, run = [], TradeOff.run
+    monkeypatch.setattr(TradeOff, "run", lambda *a: runs.append(a[1]) or run(*a))
     monkeypatch.setattr(fronts, "search", None)
     monkeypatch.setattr(results, "_plot", lambda *_: None)
     (tmp_path / "records/mobo-seed0.json").write_text('{"sett')
@@ -97,3 +97,28 @@ def test_the_command_resumes_to_the_same_numbers(tmp_path, capsys, caplog, monke
     assert main([*words, "--budget", "9"]) == 2
     assert main([*words, "--objective", "log-rate"]) == 2
     assert (tmp_path / "fronts.csv").read_text() == table
+
+
+@pytest.mark.parametrize("method", [bayesian, evolutionary])
+def test_under_limits_a_method_starts_from_today(method):
+    scenario, asked = get_task("town-0").scenario, []
+    problem = Problem.of(scenario, budget=8, seed=0)
+    method.find_front(problem, lambda x: asked.append(x) or x[:2] + x.sum(), np.zeros(2))
+    first, second = map(problem.to_configuration, asked[:2])
+    assert first == scenario.baseline
+    assert (second.tilt_deg != first.tilt_deg).sum() <= 3
+
+
+def test_under_limits_a_front_is_never_behind_today(tmp_path, caplog):
+    trade_off = TradeOff(get_task("town-0"), budget=12)
+    front = trade_off.run("nsga2", seed=0)
+    assert (front.scores >= trade_off.baseline - 1e-4).all(axis=1).any()
+
+    records = fronts._Records(trade_off, tmp_path)
+    records.save(front)
+    assert records.load("nsga2", 0).configurations == front.configurations
+    assert not caplog.text
+    (path,) = tmp_path.iterdir()
+    path.write_text(path.read_text().replace(',"from_today":true', ""))
+    assert records.load("nsga2", 0).configurations == front.configurations
+    assert "did not start from today's" in caplog.text

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from uav_corridor_benchmarks.cli import main
@@ -43,3 +45,15 @@ def test_a_scenario_may_name_the_maps_that_are_to_be_made(command, tmp_path, cap
     cells.write_text(cells.read_text().replace("25,90", "25,120"))
     assert main([*command, "--out", "town.npz"]) == 0
     assert Scenario.load("town.toml").channel.gain_maps.cell_azimuth_deg.tolist() == [120]
+
+
+def test_imported_and_traced_maps_do_not_replace_each_other(command, tmp_path, capsys):
+    path = tmp_path / "town.npz"
+    assert main([*command, "--out", "town.npz"]) == 0
+    assert main(["trace", "--scenario", "town.toml", "--scene", "munich", "--out", "town.npz"]) == 2
+    assert "left as it is" in capsys.readouterr().err
+    buildings = {"building_height_m": [[9.0]], "building_extent_m": [0, 1, 0, 1]}
+    for data in (replace(GainMaps.load(path), **buildings).to_bytes(), b"mine"):
+        path.write_bytes(data)
+        assert main([*command, "--out", "town.npz"]) == 2
+        assert path.read_bytes() == data

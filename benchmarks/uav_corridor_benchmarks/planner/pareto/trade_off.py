@@ -13,7 +13,7 @@ from uav_corridor_agents.search import rounded
 from uav_corridor_agents.support.threads import one_thread
 from uav_corridor_benchmarks.planner.pareto.hypervolume import Array
 from uav_corridor_benchmarks.tasks import Task, scorer_for
-from uav_corridor_env import Configuration, InputError, Sample, UAVCorridorEnv
+from uav_corridor_env import Configuration, InputError, Sample
 from uav_corridor_env.errors import check_integer
 from uav_corridor_env.simulation.objectives import Objective
 
@@ -31,7 +31,17 @@ class Front:
     scores: Array  # on held-out drops
 
 
-class Contest:
+def near_today(problem: Problem, count: int, rng: np.random.Generator) -> Array:
+    """First vectors under limits: today's, then today's with one to three cells set at random."""
+    cells = len(problem.tunable_bs)
+    x = np.tile(problem.to_vector(problem.start).clip(0, 1), (count, 1)).reshape(count, 2, cells)
+    for settings in x[1:]:
+        changed = rng.permutation(cells)[: rng.integers(1, 4)]
+        settings[:, changed] = rng.random((2, len(changed)))
+    return x.reshape(count, -1)
+
+
+class TradeOff:
     """The two objectives are the task's for the ground alone and for the UAVs alone."""
 
     def __init__(self, task: Task, budget: int) -> None:
@@ -68,33 +78,26 @@ class Contest:
 
     def run(self, method: str, seed: int, progress: Callable[[], object] = lambda: None) -> Front:
         """One run, whose evaluation k meets drop k of `seed`. `progress` hears of each."""
-        task, observed = self.task, []
-
-        def observe(drop: Sample) -> float:
-            observed.append(self._per_drop(drop)[0])
-            return float(observed[-1].mean())
-
-        env = UAVCorridorEnv(
-            scenario=task.scenario,
-            objective=observe,
-            budget=self.budget,
-            drops_per_step=task.drops_per_evaluation,
-            action_mode="joint",
-        )
-        env.reset(seed=seed)
+        task, simulator = self.task, scorer_for(self.task).simulator
+        problem = Problem.of(task.scenario, budget=self.budget, seed=seed)
+        drops, values = task.drops_per_evaluation, list[Array]()
 
         def evaluate(vector: Array) -> Array:
-            observed.clear()
-            env.step(2 * vector - 1)
+            plan = problem.to_configuration(vector)
+            sample = simulator.sample(plan, seed, drops, len(values) * drops)
+            values.append(self._per_drop(sample).mean(axis=0))
             progress()
-            return np.mean(observed, axis=0)
+            return values[-1]
 
-        problem = Problem.of(task.scenario, budget=self.budget, seed=seed)
         module = importlib.import_module(f"{__package__}.{METHODS[method]}")
         with one_thread():
             vectors, estimates = module.find_front(problem, evaluate, self.reference)
         configurations = tuple(
             rounded(problem.to_configuration(vector), task.scenario) for vector in vectors
         )
+        if problem.limits is not None and problem.start not in configurations:
+            # Noise may hide today's settings, evaluated first, behind a plan that is worse.
+            configurations += (problem.start,)
+            estimates = np.vstack([estimates, values[0]])
         scores = np.array([self.score(each) for each in configurations])
         return Front(method, seed, configurations, estimates.round(4), scores.round(4))
