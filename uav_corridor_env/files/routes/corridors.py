@@ -130,9 +130,9 @@ def _from_file(path: Path, entry: dict[str, Any], projection: Projection) -> lis
             "has no LineString or MultiLineString: draw the route as a line, or write route = "
             "instead of geojson = to fly over its polygons."
         )
-    doubts = list(file.notes)
+    notes = list(file.notes)
     if file.polygons and "width_m" in entry:
-        doubts.append("width_m has no effect on a polygon: delete it.")
+        notes.append("width_m has no effect on a polygon: delete it.")
     shapes: list[Line | Polygon] = [*file.lines, *file.polygons]
     corridors: list[Area | Route] = []
     for number, shape in enumerate(shapes, 1):
@@ -141,11 +141,11 @@ def _from_file(path: Path, entry: dict[str, Any], projection: Projection) -> lis
             keys["name"] = f"{entry['name']} {shape.properties.get('name', number)}"
         with located(f"{'path' if file.lines else 'polygon'} {number}"):
             heights_m = (
-                None if "height_m" in keys else heights_above_ground(shape, file, keys, doubts)
+                None if "height_m" in keys else heights_above_ground(shape, file, keys, notes)
             )
             corridors.append(_from_shape(shape, heights_m, keys, projection))
-    for doubt in dict.fromkeys(doubts):
-        warn(f"{path}: {doubt}")
+    for note in dict.fromkeys(notes):
+        warn(f"{path}: {note}")
     return _share_uavs(corridors, entry)
 
 

@@ -8,6 +8,7 @@ from uav_corridor_env.errors import InputError
 from uav_corridor_env.files.routes.geojson import read_geojson
 from uav_corridor_env.files.routes.gpx import read_gpx
 from uav_corridor_env.files.routes.kml import read_kml
+from uav_corridor_env.files.routes.litchi import read_litchi
 from uav_corridor_env.files.routes.markup import parse_kmz, parse_xml, text_of
 from uav_corridor_env.files.routes.missions import is_plan, read_plan, read_waypoint_list
 from uav_corridor_env.files.routes.shapes import Line, RouteFile
@@ -41,7 +42,7 @@ def _goes_somewhere(line: Line) -> bool:
 
 def _read(data: bytes, path: Path) -> RouteFile:
     if data.startswith(b"PK"):
-        return read_kml(parse_kmz(data, path))
+        return read_kml(*parse_kmz(data, path))
     text = text_of(data, path)
     start = text.lstrip()
     if start[:7].upper() == "QGC WPL":
@@ -58,7 +59,9 @@ def _read(data: bytes, path: Path) -> RouteFile:
             return read_gpx(root)
         if root.tag in ("kml", "Document", "Folder", "Placemark"):
             return read_kml([root])
+    if mission := read_litchi(start):
+        return mission
     raise InputError(
         "is in no known format: export the route as a QGroundControl plan, a waypoint list "
-        "(QGC WPL), KML, KMZ, DJI WPML, GPX or GeoJSON."
+        "(QGC WPL), KML, KMZ, DJI WPML, Litchi CSV, GPX or GeoJSON."
     )

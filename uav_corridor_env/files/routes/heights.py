@@ -36,9 +36,9 @@ def needed_keys(file: RouteFile) -> dict[str, tuple[float | None, str]]:
 
 
 def heights_above_ground(
-    shape: Line | Polygon, file: RouteFile, keys: dict[str, Any], doubts: list[str]
+    shape: Line | Polygon, file: RouteFile, keys: dict[str, Any], notes: list[str]
 ) -> list[float]:
-    """One for each place. What the user should know of them is added to `doubts`."""
+    """One for each place. What the user should know of them is added to `notes`."""
     if not _has_altitudes(shape):
         cure = "it has no heights: add height_m, in metres above ground."
         raise InputError(" ".join([cure, *(f"Note: {note}" for note in file.notes[:1])]))
@@ -49,7 +49,7 @@ def heights_above_ground(
                 "height_m for one height above ground."
             )
         if shape.places[0].above == "unstated":
-            doubts.append(
+            notes.append(
                 "its altitudes are read as heights above ground. If they are above the sea, set "
                 "ground_altitude_m to the ground's altitude; if not, set it to 0."
             )
@@ -64,12 +64,12 @@ def heights_above_ground(
     if high_m < _LOWEST_M:
         raise InputError("it never leaves the ground: set height_m, or correct ground_altitude_m.")
     if low_m < _DOUBTFUL_M:
-        doubts.append(
+        notes.append(
             f"it goes {-low_m:.0f} m below the ground, which the model takes to be flat, and is "
             f"raised to {_LOWEST_M:g} m there: check its altitudes and ground_altitude_m."
         )
     if isinstance(shape, Polygon) and high_m - low_m > 1:
-        doubts.append("a polygon is not level, so UAVs fly at its highest corner: set height_m.")
+        notes.append("a polygon is not level, so UAVs fly at its highest corner: set height_m.")
     heights_m = np.interp(range(len(shape.places)), list(known), list(known.values()))
     return heights_m.clip(_LOWEST_M, _HIGHEST_M).tolist()
 
@@ -81,9 +81,11 @@ def _has_altitudes(shape: Line | Polygon) -> bool:
 
 def _why_ground_is_needed(shape: Line | Polygon, file: RouteFile) -> str:
     for place in shape.places:
+        if place.above == file.launch_above and file.launch_altitude_m is not None:
+            continue
         if place.above == "ellipsoid":
             return "its altitudes are above the WGS 84 ellipsoid, and the ground's is not given"
-        if place.above == "sea" and file.launch_altitude_m is None:
+        if place.above == "sea":
             return "its altitudes are above the sea, and the ground's is not given"
     return ""
 

@@ -1,5 +1,7 @@
 """KML, and WPML, which is DJI's dialect of it."""
 
+import math
+from collections.abc import Sequence
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -31,10 +33,15 @@ _DJI_MODES: dict[str, Datum] = {
 }
 
 
-def read_kml(roots: list[Element]) -> RouteFile:
+def read_kml(roots: list[Element], templates: Sequence[Element] = ()) -> RouteFile:
+    """Of DJI's `templates`, only the take-off point is read."""
     file = RouteFile()
     for root in roots:
         _collect(root, {}, None, file)
+    for root in (*roots, *templates):
+        take_off = child_text(root, ".//takeOffRefPoint").split(",")  # latitude, longitude, height
+        if len(take_off) == 3 and 0 < abs(height_m := as_number(take_off[2]) or 0) < math.inf:
+            file.launch_altitude_m, file.launch_above = height_m, "ellipsoid"
     return file
 
 
@@ -55,8 +62,25 @@ def _collect(node: Element, own: dict[str, Any], above: Datum | None, file: Rout
     elif node.tag == "Folder" and (marks := _dji_waypoints(node)):
         file.lines.append(_wayline(node, marks))
     else:
+        lines, polygons = len(file.lines), len(file.polygons)
         for child in node:
             _collect(child, own, above, file)
+        if node.tag == "Folder" and (height_m := _mapping_height_m(node)) is not None:
+            shapes: list[Line | Polygon] = [*file.lines[lines:], *file.polygons[polygons:]]
+            above = _dji_datum(node)
+            for shape in shapes:
+                shape.places[:] = [Place(p.lat, p.lon, height_m, above) for p in shape.places]
+
+
+def _mapping_height_m(folder: Element) -> float | None:
+    """That of DJI's template for mapping an area or a strip, which is drawn flat."""
+    if not child_text(folder, "*/heightMode"):
+        return None
+    if child_text(folder, "Placemark/stripUseTemplateAltitude") == "1":
+        return None  # it is not level
+    return as_number(
+        child_text(folder, "Placemark/height") or child_text(folder, "*/globalShootHeight")
+    )
 
 
 def _properties(placemark: Element) -> dict[str, Any]:
@@ -91,15 +115,19 @@ def _dji_waypoints(folder: Element) -> list[Element]:
     return sorted(marks, key=lambda mark: as_number(child_text(mark, "index")) or 0)
 
 
-def _wayline(folder: Element, marks: list[Element]) -> Line:
-    """From waylines.wpml, or from the template.kml that it is made of."""
+def _dji_datum(folder: Element) -> Datum:
     mode = child_text(folder, "executeHeightMode") or child_text(folder, "*/heightMode")
     if mode not in _DJI_MODES:
         raise unknown_name("wpml:executeHeightMode", mode[:40], _DJI_MODES)
-    places, usual = [], child_text(folder, "globalHeight")
+    return _DJI_MODES[mode]
+
+
+def _wayline(folder: Element, marks: list[Element]) -> Line:
+    """From waylines.wpml, or from the template.kml that it is made of."""
+    places, usual, above = [], child_text(folder, "globalHeight"), _dji_datum(folder)
     for mark in marks:
         own = "" if child_text(mark, "useGlobalHeight") == "1" else child_text(mark, "height")
         altitude = child_text(mark, "executeHeight") or own or usual
         point = _place(child_text(mark, "Point/coordinates").split(","), None)
-        places.append(place(point.lat, point.lon, altitude, _DJI_MODES[mode]))
+        places.append(place(point.lat, point.lon, altitude, above))
     return Line(places)

@@ -68,11 +68,12 @@ def parse_xml(text: str, tree: _Tree | None = None) -> Element:
     return tree.builder.close()
 
 
-def parse_kmz(data: bytes, path: Path) -> list[Element]:
-    """The archive's WPML documents, which hold the paths as flown, or else its KML documents."""
+def parse_kmz(data: bytes, path: Path) -> tuple[list[Element], list[Element]]:
+    """The WPML documents, which hold the paths as flown, and their templates; or else the KML."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            members = _members(archive, ".wpml") or _members(archive, ".kml")
+            flown = _members(archive, ".wpml")
+            members = flown + _members(archive, "template.kml" if flown else ".kml")
             _check_members(members)
             # A plain read() would unpack all that there is, whatever size the archive declares.
             documents = [archive.open(member).read(member.file_size + 1) for member in members]
@@ -89,7 +90,8 @@ def parse_kmz(data: bytes, path: Path) -> list[Element]:
     ) as error:
         raise InputError("is a damaged or locked KMZ archive: export it again.") from error
     tree = _Tree()  # one count of elements for them all
-    return [parse_xml(text_of(document, path), tree) for document in documents]
+    roots = [parse_xml(text_of(document, path), tree) for document in documents]
+    return (roots[: len(flown)], roots[len(flown) :]) if flown else (roots, [])
 
 
 def _members(archive: zipfile.ZipFile, ending: str) -> list[zipfile.ZipInfo]:

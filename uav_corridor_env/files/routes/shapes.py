@@ -36,7 +36,8 @@ class Polygon:
 class RouteFile:
     lines: list[Line] = field(default_factory=list)
     polygons: list[Polygon] = field(default_factory=list)
-    launch_altitude_m: float | None = None  # above the sea
+    launch_altitude_m: float | None = None
+    launch_above: Datum = "sea"
     notes: list[str] = field(default_factory=list)  # what the user should be told of the reading
 
 

@@ -119,7 +119,24 @@ ABOVE_GROUND = {
     ),
     "survey": plan({"TransectStyleComplexItem": {"Items": ITEMS}}),
     "list": f"QGC WPL 110\r\n0 1 0 16 0 0 0 0 0.5 10.5 500 1\r\n# out\r\n{ROWS}",
-    "list with no home, and decimal commas": "QGC WPL 110\n" + ROWS.replace(".", ","),
+    "list with no home, and decimal commas": "QGC WPL 120\n" + ROWS.replace(".", ","),
+    "list with home in another frame": f"QGC WPL 110\n0 1 3 16 0 0 0 0 0.5 10.5 0 1\n{ROWS}",
+    "plan calculated above terrain": plan(
+        *(
+            item(16, a, o, 500 + 40 * i + h, frame=0) | {"AltitudeMode": 3, "Altitude": h}
+            for i, (a, o, h) in enumerate(PLACES)
+        )
+    ),
+    "dji with a take-off point": kmz(
+        {
+            "wpmz/template.kml": "<kml><Document><wpml:missionConfig><wpml:takeOffRefPoint>"
+            "0,10,165.5</wpml:takeOffRefPoint></wpml:missionConfig></Document></kml>",
+            "wpmz/waylines.wpml": wpml("WGS84", 165.5),
+        }
+    ),
+    "litchi": "latitude,longitude,altitude(m),heading(deg)\n" + each("{lat},{lon},{alt},0\n"),
+    "litchi in feet, from a spreadsheet": "latitude;longitude;altitude(ft)\r\n"
+    "0;10;196,85\r\n0;10,01;295,276\r\n0,01;10,01;295,276\r\n;;\r\n",
 }
 ABOVE_SEA = {
     "kml": kml(line_string("absolute", 120)),
@@ -132,7 +149,9 @@ ABOVE_SEA = {
     "route": gpx(
         "<rte>" + each('<rtept lat="{lat}" lon="{lon}"><ele>{alt}</ele></rtept>', 120) + "</rte>"
     ),
-    "list": "QGC WPL 110\n" + each("{i} 0 5 16 0 0 0 0 {lat} {lon} {alt} 1\n", 120),
+    "list with no home": "QGC WPL 120\n" + each("{i} 0 0 16 0 0 0 0 {lat} {lon} {alt} 1\n", 120),
+    "list that starts with a take-off": "QGC WPL 110\n"
+    + each("{i} 0 5 16 0 0 0 0 {lat} {lon} {alt} 1\n", 120).replace("5 16", "5 22", 1),
     "plan": plan(*(item(16, a, o, h + 120, frame=0) for a, o, h in PLACES), home=(0, 10, 0)),
 }
 POLYGONS = {
@@ -219,6 +238,54 @@ def test_a_mission_returns_and_lands(read):
     assert_path(read(plan(*ITEMS, glide)), [*CLEAN, (EAST, 0, 40), (0, 0, 1.5)])
 
 
+def test_a_first_row_that_may_be_no_home_is_named(read):
+    with pytest.warns(InputWarning, match="line 2 is read as home.*QGC WPL 120"):
+        assert_path(read("QGC WPL 110\n" + ROWS), CLEAN[1:])
+
+
+def test_an_altitude_of_zero_keeps_the_last(read):
+    with pytest.warns(InputWarning, match="line 4 has an altitude of 0, so it keeps the last, 90"):
+        assert_path(
+            read("QGC WPL 120\n" + ROWS.replace("0.01\t10.01\t90", "0.01\t10.01\t0")), CLEAN
+        )
+
+
+@pytest.mark.parametrize(("command", "parameters"), [(18, [2, 0, -150, 0]), (31, [0, 150, 0, 0])])
+def test_a_loiters_circle_is_named(command, parameters, read):
+    loiter = {"command": command, "frame": 3, "params": [*parameters, *PLACES[2]]}
+    with pytest.warns(InputWarning, match="item 3 circles with a radius of 150 m"):
+        assert_path(read(plan(*ITEMS[:2], loiter)), CLEAN)
+    assert_path(read(plan(*ITEMS[:2], item(command, *PLACES[2]))), CLEAN)
+
+
+@pytest.mark.parametrize(("old", "mode", "last_m"), [(True, 2, 60), (False, 3, 60), (False, 2, 90)])
+def test_a_survey_that_follows_the_terrain_keeps_its_height(old, mode, last_m, read):
+    survey = {
+        "Items": [item(16, a, o, 500 + h, frame=0) for a, o, h in PLACES],
+        "FollowTerrain": old,
+        "CameraCalc": {"DistanceMode": mode, "DistanceToSurface": 60},
+    }
+    [route] = read(plan({"TransectStyleComplexItem": survey}))
+    assert [height for *_, height in route.waypoints_m] == [60, last_m, last_m]
+
+
+def mapping(shape, mode="relativeToStartPoint"):
+    return (
+        f"<kml><Document><Folder><wpml:waylineCoordinateSysParam><wpml:heightMode>{mode}"
+        f"</wpml:heightMode></wpml:waylineCoordinateSysParam><Placemark>{shape}"
+        "<wpml:height>80</wpml:height></Placemark></Folder></Document></kml>"
+    )
+
+
+def test_djis_mapping_templates_keep_their_heights(read):
+    polygon = f"<Polygon><outerBoundaryIs>{ring(SQUARE)}</outerBoundaryIs></Polygon>"
+    assert read(kmz({"wpmz/template.kml": mapping(polygon)}))[0].height_m == 80
+    assert_path(read(mapping(line_string(""))), [(x, y, 80) for x, y, _ in CLEAN])
+    with pytest.raises(InputError, match="add ground_altitude_m"):
+        read(mapping(polygon, "EGM96"))
+    assert read(mapping(polygon, "EGM96"), ground_altitude_m=30)[0].height_m == 50
+
+
 def test_a_structure_scan_is_never_dropped_in_silence(read):
     with pytest.warns(InputWarning, match="holds no flight path"):
         assert_path(read(plan(*ITEMS, SCAN)), CLEAN)
@@ -283,6 +350,8 @@ SEEDS = [
     *ABOVE_GROUND.values(),
     *ABOVE_SEA.values(),
     *POLYGONS.values(),
+    mapping(line_string("")),
+    plan(item(18, *PLACES[0]), item(31, 0, 10.01, 0)),
     plan(SCAN, item(20), item(21, 0, 0, 0), {"landCoordinate": [0, 10, 0]}),
     geojson("MultiLineString", [POSITIONS, POSITIONS]),
     geojson("MultiPolygon", [[POSITIONS], [SQUARE]]),
