@@ -9,7 +9,7 @@ from uav_corridor_benchmarks import AgentSpec, Task, get_task
 from uav_corridor_benchmarks.harness.plugins import as_spec
 from uav_corridor_benchmarks.tasks import scorer_for
 from uav_corridor_env import InputError, Limits, Simulator
-from uav_corridor_env.simulation.drop_count import tally_of
+from uav_corridor_env.simulation.drop_count import drop_count_of
 from uav_corridor_env.simulation.legal import LegalPlans
 
 SMALL = get_task("small").scenario
@@ -54,11 +54,11 @@ def test_blind_refuses_a_senseless_rule(options):
 
 def test_twin_gains_on_a_town_from_its_records_alone():
     task, spec = get_task("town-1003"), AgentSpec("twin", {"effort": 0.05})
-    scorer, before = scorer_for(task), tally_of(task.scenario).drops
+    scorer, before = scorer_for(task), drop_count_of(task.scenario).drops
     agent = spec.build(spec.problem(task, budget=1, seed=0))
     plan = agent.recommend()
     assert agent.ask() is None
-    assert tally_of(task.scenario).drops == before
+    assert drop_count_of(task.scenario).drops == before
     assert not LegalPlans(task.scenario).breaches(plan)
     assert scorer.score(plan) > scorer.baseline.score + 0.05
 

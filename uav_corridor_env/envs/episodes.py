@@ -1,6 +1,7 @@
 """The state and rules of a batch of episodes, shared by the single and the vector environment."""
 
 import os
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,51 @@ OPTIONS = (
 )
 
 
-class Rules:
+class UnknownOptionError(InputError, TypeError):
+    """Worded as Python's own, since TorchRL tries keywords and drops them only on that."""
+
+
+def check_options(given: Iterable[str], known: Sequence[str]) -> None:
+    for name in given:
+        if name not in known:
+            message = str(unknown_name("keyword argument", name, known))
+            raise UnknownOptionError(message.replace("unknown", "unexpected", 1))
+
+
+class BaseRules:
+    """What the checked options of every environment have."""
+
+    action_size: int
+    observation_size: int
+    _action_source: str  # what sets the action's size, for messages
+
+    def __init__(self, budget: int, render_mode: str | None) -> None:
+        if render_mode not in (None, "rgb_array"):
+            raise unknown_name("render_mode", render_mode, ["rgb_array"])
+        self.budget = check_integer("budget", budget, 1, 10**12)
+
+    def spaces(self) -> tuple[Space[Any], Space[Any]]:
+        """New (observation, action) spaces."""
+        return (
+            Box(-1, 1, (self.observation_size,), np.float32),
+            Box(-1, 1, (self.action_size,), np.float32),
+        )
+
+    def as_actions(self, actions: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.float64]:
+        try:
+            array = np.array(actions, np.float64, order="C")
+        except (TypeError, ValueError, OverflowError) as error:
+            raise InputError(
+                f"the action is not numeric: give an array of shape {shape}."
+            ) from error
+        if array.shape != shape:
+            raise InputError(
+                f"the action has shape {array.shape}: {self._action_source} takes shape {shape}."
+            )
+        return array
+
+
+class Rules(BaseRules):
     """An environment's checked options. See `UAVCorridorEnv` for their meaning."""
 
     def __init__(
@@ -50,24 +95,21 @@ class Rules:
         render_mode: str | None = None,
         **unknown: Any,
     ) -> None:
-        for name in unknown:
-            raise unknown_name("option", name, OPTIONS)
+        check_options(unknown, OPTIONS)
+        super().__init__(budget, render_mode)
         if action_mode not in tuple(_ACTION_MODES):
             raise unknown_name("action_mode", action_mode, _ACTION_MODES)
         if reward_mode not in _REWARD_MODES:
             raise unknown_name("reward_mode", reward_mode, _REWARD_MODES)
-        if render_mode not in (None, "rgb_array"):
-            raise unknown_name("render_mode", render_mode, ["rgb_array"])
         self.simulator = Simulator(scenario_of(scenario))
         self.scenario = self.simulator.scenario
         self.objective = Objective(objective, uav_weight)
         self.objective.check(self.scenario)
-        self.budget = check_integer("budget", budget, 1, 10**12)
         most_drops = MAX_SAMPLE_USERS // self.scenario.n_users
         self.drops_per_step = check_integer("drops_per_step", drops_per_step, 1, most_drops)
         self.action_mode, self.mode = action_mode, _ACTION_MODES[action_mode]
         self.rewards_change = reward_mode == "improvement"
-        self.render_mode = render_mode
+        self._action_source = f"action_mode={action_mode!r}"
         self.legal = LegalPlans(self.scenario)
         self.tunable, self.start = self.legal.tunable, self.legal.start
         if not len(self.tunable):
@@ -88,13 +130,6 @@ class Rules:
                 *(self.objective.uav_weight, self.objective.scale, self.budget),
             )
 
-    def spaces(self) -> tuple[Space[Any], Space[Any]]:
-        """New (observation, action) spaces."""
-        return (
-            Box(-1, 1, (self.observation_size,), np.float32),
-            Box(-1, 1, (self.action_size,), np.float32),
-        )
-
     def measure(
         self, settings: NDArray[np.float64], seed: int, first_drop: int = 0
     ) -> tuple[float, NDArray[np.float64]]:
@@ -109,22 +144,9 @@ class Rules:
         if (goal := GOALS.get(objective.metric_name or "")) is None:
             return objective(simulator._sample_batch(*batch, means, counters)[0]), counters[0]
         simulate(*simulator._tables, *batch, goal, means, _NO_USERS, counters)
-        simulator._tally.drops += drops
+        simulator._drop_count.drops += drops
         gue, uav = means[0, 2:].tolist()
         return objective.uav_weight * uav + (1 - objective.uav_weight) * gue, counters[0]
-
-    def as_actions(self, actions: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.float64]:
-        return action_array(actions, shape, f"action_mode={self.action_mode!r}")
-
-
-def action_array(actions: ArrayLike, shape: tuple[int, ...], taker: str) -> NDArray[np.float64]:
-    try:
-        array = np.array(actions, np.float64, order="C")
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"the action is not numeric: give an array of shape {shape}.") from error
-    if array.shape != shape:
-        raise InputError(f"the action has shape {array.shape}: {taker} takes shape {shape}.")
-    return array
 
 
 def not_finite() -> InputError:
@@ -166,10 +188,6 @@ class Episodes:
             if name != "rules":
                 getattr(self, name)[entries] = value
 
-    def state(self) -> tuple[Any, ...]:
-        """The arrays, in the order of `control.step`."""
-        return self.seeds, self.steps, self.settings, self.means_db, self.values, self.counters
-
     def step(self, actions: NDArray[np.float64]) -> NDArray[np.float32]:
         """Apply `actions` [count, action], evaluate and observe. An error changes no state."""
         rules = self.rules
@@ -177,9 +195,13 @@ class Episodes:
             self._step_on_samples(actions)
             return self.observe()
         observations = np.empty((len(actions), rules.observation_size), np.float32)
-        if not control.step(*rules.step_arguments, actions, *self.state(), observations):
+        state = self.seeds, self.steps, self.settings, self.means_db, self.values, self.counters
+        if not control.step(*rules.step_arguments, actions, *state, observations):
             raise not_finite()
-        rules.simulator._tally.drops += len(actions) * rules.drops_per_step
+        drops = len(actions) * rules.drops_per_step
+        rules.simulator._drop_count.drops += (
+            drops  # with no call inside, where threads could switch
+        )
         return observations
 
     def _step_on_samples(self, actions: NDArray[np.float64]) -> None:

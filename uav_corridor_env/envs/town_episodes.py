@@ -6,12 +6,11 @@ from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from gymnasium.spaces import Box, Space
 from numpy.typing import ArrayLike, NDArray
 
 from uav_corridor_env.envs.cell_rows import COLUMNS, COUNTER_NAMES, FACTS, cell_rows, recorded
-from uav_corridor_env.envs.episodes import action_array, episode_seed, not_finite
-from uav_corridor_env.errors import check_integer, unknown_name
+from uav_corridor_env.envs.episodes import BaseRules, check_options, episode_seed, not_finite
+from uav_corridor_env.errors import check_integer
 from uav_corridor_env.scenario import Configuration
 from uav_corridor_env.simulation.kernel.rates import GOALS
 from uav_corridor_env.simulation.kernel.sinr import simulate
@@ -46,10 +45,11 @@ def pooled_town(number: int) -> Town:
     return Town(number)
 
 
-class TownRules:
+class TownRules(BaseRules):
     """The checked options. See `UAVCorridorTownEnv` for their meaning."""
 
-    action_size = 2 * MOST_CELLS
+    action_size, observation_size = 2 * MOST_CELLS, len(COLUMNS) * MOST_CELLS
+    _action_source = "a town"
     rewards_change = True
 
     def __init__(
@@ -60,23 +60,13 @@ class TownRules:
         render_mode: str | None = None,
         **unknown: Any,
     ) -> None:
-        for name in unknown:
-            raise unknown_name("option", name, OPTIONS)
-        if render_mode not in (None, "rgb_array"):
-            raise unknown_name("render_mode", render_mode, ["rgb_array"])
+        check_options(unknown, OPTIONS)
+        super().__init__(budget, render_mode)
         self.towns = check_integer("towns", towns, 1, 10**6)
-        self.budget = check_integer("budget", budget, 1, 10**12)
         self.drops_per_step = check_integer("drops_per_step", drops_per_step, 1, 10**5)
 
-    def spaces(self) -> tuple[Space[Any], Space[Any]]:
-        """New (observation, action) spaces."""
-        return (
-            Box(-1, 1, (MOST_CELLS * len(COLUMNS),), np.float32),
-            Box(-1, 1, (self.action_size,), np.float32),
-        )
-
     def as_actions(self, actions: ArrayLike, shape: tuple[int, ...]) -> Array:
-        array = action_array(actions, shape, "a town")
+        array = super().as_actions(actions, shape)
         if not np.isfinite(array).all():
             raise not_finite()
         return array

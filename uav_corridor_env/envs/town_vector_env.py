@@ -1,10 +1,9 @@
 """Many towns in one process, on threads."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from gymnasium.vector import AutoresetMode
 from numpy.typing import NDArray
 
 from uav_corridor_env.envs.cell_rows import COLUMNS
@@ -21,11 +20,8 @@ class UAVCorridorTownVectorEnv(BatchEnv):
     is one number for all, or one for each.
     """
 
-    metadata = {  # noqa: RUF012
-        "render_modes": ["rgb_array", "rgb_array_list"],
-        "render_fps": 4,
-        "autoreset_mode": AutoresetMode.NEXT_STEP,
-    }
+    metadata = {**BatchEnv.metadata, "render_fps": 4}  # noqa: RUF012
+    _info_at_reset = True
     columns = COLUMNS
     _options, _reset_options = OPTIONS, ("reset_mask", "town")
     _episodes: TownEpisodes
@@ -33,16 +29,6 @@ class UAVCorridorTownVectorEnv(BatchEnv):
     def _build(self, options: dict[str, Any]) -> None:
         self._rules = TownRules(**options)
         self._episodes = TownEpisodes(self._rules, self.num_envs)
-
-    def reset(
-        self,
-        *,
-        seed: int | Sequence[int | None] | None = None,
-        options: dict[str, Any] | None = None,
-    ) -> tuple[NDArray[np.float32], dict[str, Any]]:
-        observations, _ = super().reset(seed=seed, options=options)
-        mask = (options or {}).get("reset_mask", np.ones(self.num_envs))
-        return observations, self._info(np.array(mask, bool))
 
     def _places(self, options: dict[str, Any]) -> list[Any]:
         given = options.get("town")
@@ -62,7 +48,7 @@ class UAVCorridorTownVectorEnv(BatchEnv):
     def _run(self, runs: list[Evaluation]) -> None:
         """Threads get the compiled part alone, since they would queue for the rest."""
         runs.sort(key=lambda run: -run.settings.size)  # the threads end on small towns
-        self._crew.share(len(runs), lambda own: [run.simulate() for run in runs[own]])
+        self._threads.for_each(lambda run: run.simulate(), runs)
         for run in runs:
             self._episodes.keep(run)
 

@@ -11,10 +11,9 @@ from gymnasium.vector import AutoresetMode, VectorEnv
 from gymnasium.vector.utils import batch_space
 from numpy.typing import ArrayLike, NDArray
 
-from uav_corridor_env.envs.crew import Crew
-from uav_corridor_env.envs.env import UAVCorridorEnv
-from uav_corridor_env.envs.episodes import OPTIONS, Episodes, Rules, episode_seed
+from uav_corridor_env.envs.episodes import OPTIONS, Episodes, Rules, check_options, episode_seed
 from uav_corridor_env.envs.spec import PortableSpec
+from uav_corridor_env.envs.threads import ThreadPool
 from uav_corridor_env.errors import InputError, check_integer, unknown_name
 from uav_corridor_env.scenario import Configuration, Scenario
 
@@ -43,6 +42,12 @@ def _mask(given: ArrayLike, count: int) -> NDArray[np.bool_]:
 class BatchEnv(VectorEnv[Any, Any, Any], ABC):
     """What our vector environments share: options, seeds, autoreset, `info` and rendering."""
 
+    metadata = {  # noqa: RUF012
+        "render_modes": ["rgb_array", "rgb_array_list"],
+        "render_fps": 10,
+        "autoreset_mode": AutoresetMode.NEXT_STEP,
+    }
+    _info_at_reset = False
     _options: tuple[str, ...]
     _reset_options: tuple[str, ...] = ("reset_mask",)
     _rules: Any
@@ -59,9 +64,7 @@ class BatchEnv(VectorEnv[Any, Any, Any], ABC):
         **options: Any,
     ) -> None:
         self.num_envs = check_integer("num_envs", num_envs, 1, 10**6)
-        for name in sorted(options.keys() - self._options):
-            own = ("threads", "max_episode_steps", "autoreset_mode")
-            raise unknown_name("option", name, (*self._options, *own))
+        check_options(options, (*self._options, "threads", "max_episode_steps", "autoreset_mode"))
         self.autoreset_mode = _autoreset_mode(autoreset_mode)
         self.metadata = {**self.metadata, "autoreset_mode": self.autoreset_mode}
         self.render_mode = options.get("render_mode")
@@ -70,7 +73,7 @@ class BatchEnv(VectorEnv[Any, Any, Any], ABC):
             options["render_mode"], self._unrendered = "rgb_array", [[] for _ in range(num_envs)]
         self._build(options)
         rules = self._rules
-        self._crew = Crew(threads)
+        self._threads = ThreadPool(threads)
         self._length = rules.budget
         if max_episode_steps not in (None, -1):  # -1 is Gymnasium's word for no limit
             self._length = min(
@@ -128,7 +131,7 @@ class BatchEnv(VectorEnv[Any, Any, Any], ABC):
         if seeds[0] is not None:
             super().reset(seed=seeds[0])
         self._reset(mask, seeds, places)
-        return self._episodes.observe(), {}
+        return self._episodes.observe(), self._info(mask & self._info_at_reset)
 
     def _reset(self, mask: NDArray[np.bool_], seeds: list[int | None], places: list[Any]) -> None:
         entries = np.flatnonzero(mask).tolist()
@@ -167,10 +170,10 @@ class BatchEnv(VectorEnv[Any, Any, Any], ABC):
         values = episodes.values.copy()
         rewards = np.where(live, values - previous if rules.rewards_change else values, 0.0)
         truncated = episodes.steps >= self._length
-        info = self._info(live)
+        stepped, final = live, {}
         if self.autoreset_mode is AutoresetMode.SAME_STEP and truncated.any():
-            info = self._info(~truncated) | self._end_episodes(truncated)
-            observations = None
+            stepped, final, observations = ~truncated, self._end_episodes(truncated), None
+        info = self._info(stepped | self._info_at_reset) | final
         if observations is None:
             observations = episodes.observe()
         return observations, rewards, np.zeros(self.num_envs, bool), truncated, info
@@ -203,8 +206,8 @@ class BatchEnv(VectorEnv[Any, Any, Any], ABC):
         return tuple([network_picture(*frame) for frame in each] for each in waiting)
 
     def close_extras(self, **kwargs: Any) -> None:
-        if hasattr(self, "_crew"):  # Gymnasium also closes what failed to be built
-            self._crew.close()
+        if hasattr(self, "_threads"):  # Gymnasium also closes what failed to be built
+            self._threads.close()
 
 
 class UAVCorridorVectorEnv(BatchEnv):
@@ -218,11 +221,6 @@ class UAVCorridorVectorEnv(BatchEnv):
         render_mode: Also "rgb_array_list", for each episode's frames since the last `render`.
     """
 
-    metadata = {  # noqa: RUF012
-        **UAVCorridorEnv.metadata,
-        "render_modes": ["rgb_array", "rgb_array_list"],
-        "autoreset_mode": AutoresetMode.NEXT_STEP,
-    }
     _options = OPTIONS
     _rules: Rules
     _episodes: Episodes
@@ -241,12 +239,11 @@ class UAVCorridorVectorEnv(BatchEnv):
 
     def _advance(self, live: NDArray[np.bool_], actions: NDArray[np.float64]) -> Any:
         if live.all():
-            return self._crew.step_again(self._episodes, actions)
+            return self._threads.step(self._episodes, actions)
         if live.any():
-            entries = np.flatnonzero(live)
-            copy = self._episodes.take(entries)  # kept only if every part succeeds
-            self._crew.step(copy, actions[entries])
-            self._episodes.put(entries, copy)
+            stepped = self._episodes.take(live)
+            self._threads.step(stepped, actions[live])
+            self._episodes.put(live, stepped)
         return None
 
     def _info_columns(self) -> dict[str, Any]:

@@ -6,20 +6,20 @@ from weakref import WeakValueDictionary
 from uav_corridor_env.scenario import Scenario
 
 
-class Tally:
+class DropCount:
     """Shared by every simulator and environment of one network, copies included."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario, self.drops = scenario, 0
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return tally_of, (self._scenario,)
+        return drop_count_of, (self._scenario,)
 
 
-_tallies: WeakValueDictionary[object, Tally] = WeakValueDictionary()
+_counts: WeakValueDictionary[object, DropCount] = WeakValueDictionary()
 
 
-def tally_of(scenario: Scenario) -> Tally:
+def drop_count_of(scenario: Scenario) -> DropCount:
     """It counts for as long as anybody holds it. Limits and requirements make no other network."""
     network = scenario.layout, scenario.antenna, scenario.radio, scenario.ground, scenario.corridors
-    return _tallies.setdefault((*network, scenario.channel), Tally(scenario))
+    return _counts.setdefault((*network, scenario.channel), DropCount(scenario))

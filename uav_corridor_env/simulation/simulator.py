@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from uav_corridor_env.errors import InputError, check_integer
 from uav_corridor_env.scenario import Configuration, Scenario
 from uav_corridor_env.scenario.fields import instance
-from uav_corridor_env.simulation.drop_count import tally_of
+from uav_corridor_env.simulation.drop_count import drop_count_of
 from uav_corridor_env.simulation.kernel.rates import GOALS, MEAN_SINR
 from uav_corridor_env.simulation.kernel.sinr import OUTPUT_ROWS, simulate
 from uav_corridor_env.simulation.kernel.tables import build_tables
@@ -29,7 +29,7 @@ class Simulator:
     def __init__(self, scenario: Scenario | None = None) -> None:
         given = Scenario() if scenario is None else scenario
         self.scenario: Scenario = instance(Scenario)("scenario", given)
-        self._tally = tally_of(self.scenario)
+        self._drop_count = drop_count_of(self.scenario)
         self._tables, self._area_km2 = build_tables(self.scenario)
 
     def sample(
@@ -70,7 +70,7 @@ class Simulator:
         means = np.empty((1, 4))
         batch = self._batch_of_one(configuration, seed, drops, first_drop)
         simulate(*self._tables, *batch, GOALS[metric], means, _NO_USERS, _NO_COUNTERS)
-        self._tally.drops += batch[-1]
+        self._drop_count.drops += batch[-1]
         return means[0, 2:]
 
     def _batch_of_one(
@@ -98,5 +98,5 @@ class Simulator:
         simulate(
             *self._tables, settings, seeds, first_drops, drops, MEAN_SINR, means, out, counters
         )
-        self._tally.drops += len(settings) * drops
+        self._drop_count.drops += len(settings) * drops
         return [Sample(rows, self.scenario, self._area_km2) for rows in out]

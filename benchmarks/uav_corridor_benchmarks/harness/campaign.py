@@ -30,7 +30,7 @@ from uav_corridor_benchmarks.harness.workers import (
 )
 from uav_corridor_benchmarks.tasks.digests import Fingerprints, differences
 from uav_corridor_env import InputError
-from uav_corridor_env.envs.crew import available_cores
+from uav_corridor_env.envs.threads import available_cores
 from uav_corridor_env.errors import check_flag, check_integer, check_number
 from uav_corridor_env.files.writing import check_writable
 

@@ -15,7 +15,7 @@ from uav_corridor_benchmarks.harness.records import Trace
 from uav_corridor_env import Configuration, Counters, InputError, Scenario, UAVCorridorEnv
 from uav_corridor_env.envs.episodes import Episodes
 from uav_corridor_env.scenario.bounds import TILT_BOUNDS_DEG
-from uav_corridor_env.simulation.drop_count import tally_of
+from uav_corridor_env.simulation.drop_count import drop_count_of
 from uav_corridor_env.simulation.legal import LegalPlans
 
 _T = TypeVar("_T")
@@ -48,7 +48,7 @@ class Meter:
         self._values: list[float] = []
         self._settings = np.empty((0, 2, self.scenario.n_bs), np.float32)
         self._clipping = Problem.of(self.scenario, budget=1, seed=0) if job.clip else None
-        self._tallies = {tally_of(each) for each in (self.scenario, *also_watched)}
+        self._tallies = {drop_count_of(each) for each in (self.scenario, *also_watched)}
         self._runners_drops = self._drops()
         self.time_s = 0.0  # the runner's, which is not the agent's
 

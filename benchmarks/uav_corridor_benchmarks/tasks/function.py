@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from uav_corridor_agents import Problem
 from uav_corridor_benchmarks.tasks import Task, get_task, scorer_for
 from uav_corridor_env import Configuration, InputError
-from uav_corridor_env.envs.crew import Crew
 from uav_corridor_env.envs.episodes import FIRST_RESERVED_SEED, Episodes, Rules
+from uav_corridor_env.envs.threads import ThreadPool
 from uav_corridor_env.errors import check_integer
 from uav_corridor_env.simulation.legal import settings_of
 
@@ -25,7 +25,7 @@ class TaskFunction:
     """
 
     def __init__(self, task: Task, seed: int) -> None:
-        self._task, self._crew, self._lock = task, Crew(), threading.Lock()
+        self._task, self._threads, self._lock = task, ThreadPool(), threading.Lock()
         self._rules = Rules(
             task.scenario,
             task.objective,
@@ -52,7 +52,7 @@ class TaskFunction:
         with self._lock:
             episodes.steps += self.evaluations + np.arange(len(rows))
             self.evaluations += len(rows)
-        self._crew.step(episodes, actions)
+        self._threads.step(episodes, actions)
         return episodes.values if vectors.ndim == 2 else episodes.values.item()
 
     def score(self, x: ArrayLike | Configuration, /) -> float:

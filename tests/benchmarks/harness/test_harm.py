@@ -9,7 +9,7 @@ from uav_corridor_benchmarks.harness import harm
 from uav_corridor_benchmarks.harness.records import archive
 from uav_corridor_benchmarks.tasks import normalized_score, scorer_for
 from uav_corridor_env import Configuration, Limits, Simulator
-from uav_corridor_env.simulation.drop_count import tally_of
+from uav_corridor_env.simulation.drop_count import drop_count_of
 from uav_corridor_env.simulation.objectives import Objective
 
 
@@ -49,7 +49,7 @@ def test_each_evaluation_meets_today_on_its_own_drops(play, quick_task, objectiv
 
 
 def test_runs_of_one_seed_share_todays_values(play, quick_task):
-    tally, drops = tally_of(quick_task.scenario), []
+    tally, drops = drop_count_of(quick_task.scenario), []
     play("random", seed=40)
     for _ in range(2):
         before = tally.drops

@@ -164,3 +164,10 @@ def test_a_list_of_frames_is_that_of_a_single_env():
     assert len(frames) == 2
     assert np.array_equal(frames, env.render())
     assert envs.render() == ([],)
+
+
+@pytest.mark.parametrize("name", ["UAVCorridor-v0", "UAVCorridorTown-v0"])
+def test_an_unknown_keyword_gets_the_error_that_torchrl_looks_for(name):
+    with pytest.raises(TypeError, match="unexpected keyword argument 'frameskip'") as caught:
+        gym.make(name, frameskip=1)
+    assert isinstance(caught.value, InputError)

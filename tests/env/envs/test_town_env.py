@@ -110,3 +110,16 @@ def test_bad_input_is_named():
     ):
         with pytest.raises(InputError, match=words):
             call()
+
+
+@pytest.mark.parametrize("mode", ["NextStep", "SameStep"])
+def test_info_after_an_automatic_reset_is_that_of_separate_environments(mode):
+    options = {"towns": 2, "budget": 1, "drops_per_step": 1}
+    native = gym.make_vec("UAVCorridorTown-v0", 3, autoreset_mode=mode, **options)
+    separate = gym.make_vec("UAVCorridorTown-v0", 3, "sync", {"autoreset_mode": mode}, **options)
+    np.testing.assert_equal(native.reset(seed=0), separate.reset(seed=0))
+    for actions in np.random.default_rng(0).uniform(-1, 1, (4, 3, 120)):
+        info, expected = native.step(actions)[4], separate.step(actions)[4]
+        assert info.keys() == expected.keys()
+        for key in ("town", "_town", "objective", "_objective"):
+            np.testing.assert_equal(info[key], expected[key])

@@ -23,7 +23,7 @@ def add_drop(
     rates_mbps: Any,
     sums: Any,
 ) -> None:
-    """Add to `counters` [row, cell]. `rates_mbps` [user] and `sums` [group, cell, 3] are room."""
+    """Add to `counters` [row, cell]. Scratch: `rates_mbps` [user] and `sums` [group, cell, 3]."""
     for start in range(0, n_users, LANES):
         store(rates_mbps, start, alone_mbps(constants, load(sinr_db, start)))
     for group in range(2):

@@ -36,14 +36,14 @@ _LINE = 16  # floats in a cache line
 @inlined
 def aligned(size: int) -> Any:
     # A SIMD load that straddles two cache lines costs double, and Numba aligns to half a line.
-    room = np.empty(size + _LINE, np.float32)
-    skip = -np.int64(room.ctypes.data // 4) % _LINE
-    return room[skip : skip + size]
+    buffer = np.empty(size + _LINE, np.float32)
+    skip = -np.int64(buffer.ctypes.data // 4) % _LINE
+    return buffer[skip : skip + size]
 
 
 @inlined
 def empty_links(masts: Any, cells: Any) -> tuple[Any, Any]:
-    """Room for one block's (mast_links, fading)."""
+    """Buffers for one block's (mast_links, fading)."""
     return aligned(len(masts) * MAST_ROWS * LANES), aligned(len(cells) * LANES)
 
 

@@ -72,7 +72,7 @@ def received_mw(
 
 @inlined
 def empty_table(gains: Any, users: int) -> Any:
-    """Room for `tabulate`, if `users` are so many that it pays. Results are the same without."""
+    """A buffer for `tabulate`, if `users` are so many that it pays. It changes no result."""
     cells, _, count = gains.shape
     pays = 2 * users > count >= LANES and cells * count <= _MOST_IN_TABLE
     return np.empty((cells, count * pays), np.float32)

@@ -27,16 +27,16 @@ _USER_STREAM, _SITE_STREAM, _CELL_STREAM = range(3)
 
 @inlined
 def empty_drop(masts: Any, cells: Any, regions: Any) -> Any:
-    """Room for (users, user_keys, site_keys, cell_keys, place_keys), with one spare block."""
-    room = LANES
+    """Buffers for (users, user_keys, site_keys, cell_keys, place_keys), with one spare block."""
+    stride = LANES
     for region in range(len(regions)):
-        room += int(regions[region, t.USERS])
+        stride += int(regions[region, t.USERS])
     return (
-        np.empty((4, room), np.float32),
-        np.zeros((2, room), np.uint32),
+        np.empty((4, stride), np.float32),
+        np.zeros((2, stride), np.uint32),
         np.empty((len(masts), 4), np.uint32),
         np.empty(len(cells), np.uint32),
-        np.empty((2, room), np.uint64),
+        np.empty((2, stride), np.uint64),
     )
 
 
@@ -62,14 +62,14 @@ def draw_keys(drop: Any, key: Any, place_rows: int) -> None:
     stream = child_key(key, _CELL_STREAM)
     for cell in range(len(cell_keys)):
         cell_keys[cell] = child_key(stream, cell)
-    stream, room = child_key(key, _USER_STREAM), user_keys.shape[1]
-    for start in range(0, room - LANES, LANES):  # `child_key`, for a block at a time
+    stream, stride = child_key(key, _USER_STREAM), user_keys.shape[1]
+    for start in range(0, stride - LANES, LANES):  # `child_key`, for a block at a time
         own = mix(widen(lane_numbers()) * KEY_STEP + (stream + np.uint64(start + 1) * KEY_STEP))
         store(user_keys, start, low_half(own))
-        store(user_keys, room + start, low_half(own >> 32) | 1)
+        store(user_keys, stride + start, low_half(own >> 32) | 1)
         for row in range(place_rows):
             own += KEY_STEP
-            store(place_keys, row * room + start, mix(own))
+            store(place_keys, row * stride + start, mix(own))
 
 
 @inlined
@@ -133,12 +133,12 @@ def fill_drop(
 def load_block(drop: Any, start: int) -> tuple[Any, ...]:
     """(x, y, height, indoor flags, key) of the `LANES` users from `start` on."""
     users = drop[0]
-    room = users.shape[1]
+    stride = users.shape[1]
     return (
-        load(users, X * room + start),
-        load(users, Y * room + start),
-        load(users, HEIGHT * room + start),
-        load(users, INDOOR * room + start) > 0.0,
+        load(users, X * stride + start),
+        load(users, Y * stride + start),
+        load(users, HEIGHT * stride + start),
+        load(users, INDOOR * stride + start) > 0.0,
         load_keys(drop[1], start),
     )
 

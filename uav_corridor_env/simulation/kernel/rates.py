@@ -35,7 +35,7 @@ def scores(
     amounts: Any,
     loads: Any,
 ) -> tuple[float, float]:
-    """(GUE, UAV) sums over users. `amounts` [user] and `loads` [cell, 2, 2] are room to work in."""
+    """(GUE, UAV) sums over users. `amounts` [user] and `loads` [cell, 2, 2] are scratch arrays."""
     for start in range(0, n_users, LANES):
         mbps = alone_mbps(constants, load(sinr_db, start))
         store(amounts, start, fine_log(mbps, 0.0) if goal == LOG_RATE else mbps)

@@ -26,7 +26,7 @@ SINR_DB, RSS_DBM, SERVING_BS, X_M, Y_M, HEIGHT_M = range(6)
 OUTPUT_ROWS = 6
 
 
-# A *tally* is what a block of users has heard so far: (the strongest mean power, that cell's faded
+# `received` is what a block of users has heard so far: (the strongest mean power, that cell's faded
 # power, the noise and the faded power of the rest, that cell's index).
 
 
@@ -36,8 +36,8 @@ def _silence(constants: Any) -> Any:
 
 
 @inlined
-def _hear(tally: Any, cell: int, mean_mw: Floats, fade: Floats) -> Any:
-    strongest_mw, signal_mw, interference_mw, serving = tally
+def _hear(received: Any, cell: int, mean_mw: Floats, fade: Floats) -> Any:
+    strongest_mw, signal_mw, interference_mw, serving = received
     faded_mw, takes_over = mean_mw * fade, mean_mw > strongest_mw
     return (
         maximum(mean_mw, strongest_mw),
@@ -49,9 +49,9 @@ def _hear(tally: Any, cell: int, mean_mw: Floats, fade: Floats) -> Any:
 
 
 @inlined
-def _outcome(tally: Any) -> tuple[Floats, Floats, Floats]:
+def _outcome(received: Any) -> tuple[Floats, Floats, Floats]:
     """(SINR in dB, RSS in dBm, serving BS)"""
-    strongest_mw, signal_mw, interference_mw, serving = tally
+    strongest_mw, signal_mw, interference_mw, serving = received
     sinr_db = scaled_log2(signal_mw / interference_mw, 1 / PER_DB)
     return sinr_db, scaled_log2(strongest_mw, 1 / PER_DB), serving
 
@@ -61,23 +61,23 @@ def _serve(
     mast_links: Any, fading: Any, beams: Any, constants: Any, cells: Any
 ) -> tuple[Floats, Floats, Floats]:
     """The outcome of the block whose links are given."""
-    tally = _silence(constants)
+    received = _silence(constants)
     for cell in range(len(cells)):
         at = int(cells[cell, t.MAST]) * links.MAST_ROWS * LANES
         beam = beams[cell, 0], beams[cell, 1], beams[cell, 2]
         mean_mw = antenna.received_mw(constants, cells, cell, beam, mast_links, at, LANES)
-        tally = _hear(tally, cell, mean_mw, load(fading, cell * LANES))
-    return _outcome(tally)
+        received = _hear(received, cell, mean_mw, load(fading, cell * LANES))
+    return _outcome(received)
 
 
 @inlined_hot
-def _load_tally(rows: Any, at: int) -> Any:
-    room = rows.shape[1]
+def _load_received(rows: Any, at: int) -> Any:
+    stride = rows.shape[1]
     return (
         load(rows, at),
-        load(rows, at + room),
-        load(rows, at + 2 * room),
-        load(rows, at + 3 * room),
+        load(rows, at + stride),
+        load(rows, at + 2 * stride),
+        load(rows, at + 3 * stride),
     )
 
 
@@ -94,24 +94,24 @@ def _serve_on_maps(
     """Fill `served` for a whole drop. `source` is (the gains, beams, `maps.tabulate`'s table)."""
     align_stack()
     gains, beams, table_mw = source
-    room, fading_users = own.shape[1], n_gues if constants[t.FADING] else 0
-    for start in range(0, room - LANES, LANES):
+    stride, fading_users = own.shape[1], n_gues if constants[t.FADING] else 0
+    for start in range(0, stride - LANES, LANES):
         _store_rows(served, start, _silence(constants))
     for cell in range(len(beams)):
         beam = beams[cell, 0], beams[cell, 1], beams[cell, 2]
-        for start in range(0, room - LANES, LANES):
+        for start in range(0, stride - LANES, LANES):
             if table_mw.size:
                 mean_mw = pick(table_mw, (cell * table_mw.shape[1],), own, start)[0]
             else:
-                mean_mw = maps.received_mw(constants, gains, cell, beam, own, start, room)
+                mean_mw = maps.received_mw(constants, gains, cell, beam, own, start, stride)
             fade = full(1.0)
             if start < fading_users:
                 fade = links.fade(placement.load_keys(drop[1], start), drop[3][cell])
                 if start + LANES > fading_users:
                     fade = links.only_first(fade, fading_users - start)
-            _store_rows(served, start, _hear(_load_tally(served, start), cell, mean_mw, fade))
-    for start in range(0, room - LANES, LANES):
-        _store_rows(served, start, _outcome(_load_tally(served, start)))
+            _store_rows(served, start, _hear(_load_received(served, start), cell, mean_mw, fade))
+    for start in range(0, stride - LANES, LANES):
+        _store_rows(served, start, _outcome(_load_received(served, start)))
 
 
 @inlined
@@ -163,10 +163,13 @@ def simulate(
     align_stack()
     drop = placement.empty_drop(masts, cells, regions)
     mast_links, fading = links.empty_links(masts, cells)
-    room, on_maps = drop[0].shape[1], gains.size > 0
-    n_gues, n_users = int(regions[0, t.USERS]), room - LANES
-    beams, served = np.empty((len(cells), 3), np.float32), np.empty((4, room), np.float32)
-    loads, own = np.empty((len(cells), 2, 2)), np.empty((maps.OWN_ROWS, room * on_maps), np.uint32)
+    stride, on_maps = drop[0].shape[1], gains.size > 0
+    n_gues, n_users = int(regions[0, t.USERS]), stride - LANES
+    beams, served = np.empty((len(cells), 3), np.float32), np.empty((4, stride), np.float32)
+    loads, own = (
+        np.empty((len(cells), 2, 2)),
+        np.empty((maps.OWN_ROWS, stride * on_maps), np.uint32),
+    )
     table_mw = maps.empty_table(gains, drops * n_users)
     counts = counters.size > 0
     sums = np.empty((2, len(cells), counting.GROUP_ROWS)) if counts else loads  # else never used
@@ -195,11 +198,11 @@ def simulate(
                 links.fill_links(mast_links, fading, drop, start, n_gues, constants, masts)
                 if out.size or counts or goal != rates.MEAN_SINR:
                     sinr_db, rss_dbm, serving = _serve(mast_links, fading, beams, constants, cells)
-                    store(served, RSS_DBM * room + start, rss_dbm)
-                    store(served, SERVING_BS * room + start, serving)
+                    store(served, RSS_DBM * stride + start, rss_dbm)
+                    store(served, SERVING_BS * stride + start, serving)
                 else:  # a second copy of the loop, from which the compiler drops what is not used
                     sinr_db = _serve(mast_links, fading, beams, constants, cells)[0]
-                store(served, SINR_DB * room + start, sinr_db)
+                store(served, SINR_DB * stride + start, sinr_db)
             gue_sum_db += _sum(served[SINR_DB, :n_gues])
             uav_sum_db += _sum(served[SINR_DB, n_gues:n_users])
             if counts:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from uav_corridor_env.envs.crew import available_cores
+from uav_corridor_env.envs.threads import available_cores
 from uav_corridor_env.files.writing import write_atomically
 
 _FORMAT = 1

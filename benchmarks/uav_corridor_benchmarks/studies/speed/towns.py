@@ -10,7 +10,7 @@ import numpy as np
 from uav_corridor_benchmarks.studies.speed.figures import Figure, Section
 from uav_corridor_benchmarks.studies.speed.timing import Call, interleave, random_actions
 from uav_corridor_benchmarks.studies.speed.vector import vector_step
-from uav_corridor_env.envs.crew import available_cores
+from uav_corridor_env.envs.threads import available_cores
 from uav_corridor_env.envs.town_episodes import pooled_town
 from uav_corridor_env.towns import FIRST_TRAINING_TOWN
 

@@ -11,7 +11,7 @@ from gymnasium.vector import VectorEnv
 from uav_corridor_benchmarks.studies.speed.figures import Figure, Section
 from uav_corridor_benchmarks.studies.speed.timing import Call, interleave, random_actions
 from uav_corridor_env import Simulator
-from uav_corridor_env.envs.crew import available_cores
+from uav_corridor_env.envs.threads import available_cores
 
 _ENVS_A_CORE = (8, 128, 512)
 _BARE_DROPS_A_CORE = 500
