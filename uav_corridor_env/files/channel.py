@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from uav_corridor_env.errors import located, warn
-from uav_corridor_env.scenario import Cell, Ground, Layout, Radio
+from uav_corridor_env.scenario import Antenna, Cell, Ground, Layout
 from uav_corridor_env.scenario.channel import maps_file
 
 
@@ -35,14 +35,11 @@ def layout_from_maps(parts: dict[str, Any]) -> dict[str, Layout]:
 
 
 def warn_of_maps(path: Path, parts: dict[str, Any]) -> None:
-    made_ghz, own_ghz = (
-        parts["channel"].gain_maps.carrier_ghz,
-        parts.get("radio", Radio()).carrier_ghz,
-    )
-    if made_ghz is not None and abs(made_ghz - own_ghz) > 0.05 * own_ghz:
+    # Maps do not record their antenna, so the file's may have been edited since they were made.
+    if parts.get("antenna", Antenna()) != Antenna() and not parts["channel"]._packaged:
         warn(
-            f"{path}: radio.carrier_ghz is {own_ghz:g}, and the maps were made for {made_ghz:g}, "
-            "which is what counts: set it to that, or make other maps."
+            f"{path}: [antenna] has no effect on gain maps, which keep the antenna that they were "
+            "made with: if you have changed it since, make them again."
         )
     if parts.get("ground", Ground()).indoor_share > 0:
         warn(

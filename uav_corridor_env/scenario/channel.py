@@ -83,6 +83,11 @@ class Channel:
         return vars(self)["_found"] is not None
 
     @property
+    def _packaged(self) -> bool:
+        path = vars(self)["_path"]
+        return path is not None and path.parent == _CITIES
+
+    @property
     def gain_maps(self) -> GainMaps:
         if not self.at_hand:
             raise InputError(
@@ -93,7 +98,7 @@ class Channel:
 
     def to_plain(self, with_path: bool = False) -> dict[str, str]:
         path = vars(self)["_path"]
-        own_file = with_path and path is not None and path.parent != _CITIES
+        own_file = with_path and path is not None and not self._packaged
         return {"maps": str(path) if own_file else self.name, "digest": self.digest}
 
     @property
@@ -130,11 +135,13 @@ class Channel:
         points_m = np.c_[maps.x_m[air], maps.y_m[air], maps.height_m[air]]
         return air, KDTree(points_m), max(AIR_REACH_M, spacing_m(points_m[:, :2]))
 
-    def nearest_air_points(self, places_m: NDArray[np.float64], corridor: str) -> NDArray[np.intp]:
-        """For each of a corridor's places [place, (x, y, height)], the index of its point."""
+    def nearest_air_points(
+        self, places_m: NDArray[np.float64], corridor: str | None = None
+    ) -> NDArray[np.intp]:
+        """Each place's point, for [place, (x, y, height)]. A `corridor` must be within reach."""
         air, tree, reach_m = self._air
         distance_m, nearest = tree.query(places_m)
-        if distance_m[worst := distance_m.argmax()] > reach_m:
+        if corridor and distance_m[worst := distance_m.argmax()] > reach_m:
             (x, y, height), low, high = places_m[worst], tree.mins, tree.maxes
             raise InputError(
                 f"{corridor} is {distance_m[worst]:,.0f} m from the maps' nearest air point at "

@@ -142,6 +142,12 @@ class Sky(Checked):
             raise InputError(f"height_m is {list(self.height_m)}: give the lower height first.")
 
 
+def corridor_label(index: int, corridor: Area | Corridor | Route | Sky) -> str:
+    """How a message names `corridors[index]`: counted from 1, as in verdicts and reports."""
+    name = " ".join(corridor.name.split())
+    return f"corridor {index + 1}" + (f" ({name})" if name else "")
+
+
 PAPER_CORRIDORS = (
     Corridor(x_m=(-650, -610), y_m=(-780, 780), height_m=150),
     Corridor(x_m=(-780, 780), y_m=(-650, -610), height_m=120),

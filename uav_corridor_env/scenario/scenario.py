@@ -15,10 +15,18 @@ from uav_corridor_env.scenario.antenna import Antenna
 from uav_corridor_env.scenario.bounds import MAX_CELLS, MAX_EXTENT_M, MAX_USERS, SAME_SETTING
 from uav_corridor_env.scenario.channel import Channel
 from uav_corridor_env.scenario.configuration import Configuration
-from uav_corridor_env.scenario.corridors import PAPER_CORRIDORS, Area, Corridor, Route, Sky
+from uav_corridor_env.scenario.corridors import (
+    PAPER_CORRIDORS,
+    Area,
+    Corridor,
+    Route,
+    Sky,
+    corridor_label,
+)
 from uav_corridor_env.scenario.fields import Checked, checked, instance, sequence, text
 from uav_corridor_env.scenario.layout import Cell, Layout, cells_of
 from uav_corridor_env.scenario.limits import Limits, Requirements
+from uav_corridor_env.scenario.map_warnings import checked_channel
 from uav_corridor_env.scenario.radio import Ground, Radio
 from uav_corridor_env.scenario.ranges import Range, ranges_of
 from uav_corridor_env.scenario.sections import build_sections, to_plain
@@ -83,8 +91,11 @@ class Scenario(Checked):
             )
         for i, corridor in enumerate(self.corridors):  # a `Simulator` checks all between
             if not isinstance(corridor, Sky):
-                name = f"corridor {corridor.name or i!r}"
-                channel.nearest_air_points(np.array(corridor.waypoints_m), name)
+                channel.nearest_air_points(
+                    np.array(corridor.waypoints_m), corridor_label(i, corridor)
+                )
+        channel = checked_channel(channel, self.antenna, self.radio.carrier_ghz, self.corridors)
+        object.__setattr__(self, "channel", channel)
 
     def _check_requirements(self) -> None:
         for key, users, cure in (
@@ -112,7 +123,8 @@ class Scenario(Checked):
         places = [(f"site {cell.site}", cell.x_m, cell.y_m) for cell in self.cells]
         for i, corridor in enumerate(self.corridors):
             if not isinstance(corridor, Sky):
-                places += [(f"corridors[{i}]", x, y) for x, y, _ in corridor.waypoints_m]
+                label = corridor_label(i, corridor)
+                places += [(label, x, y) for x, y, _ in corridor.waypoints_m]
         for name, x_m, y_m in places:
             distance_m = math.dist((x_m, y_m), self.centre_m)
             if distance_m > MAX_EXTENT_M:

@@ -7,6 +7,7 @@ from uav_corridor_env.scenario import Scenario
 from uav_corridor_env.scenario.antenna import Antenna
 from uav_corridor_env.scenario.corridors import Route
 from uav_corridor_env.scenario.layout import Cell, Layout
+from uav_corridor_env.scenario.map_warnings import CITY_ANTENNA
 
 HEIGHTS_M = (60.0, 90.0, 120.0)
 
@@ -48,9 +49,7 @@ def _city(
         Route(name=route, waypoints_m=tuple((x, y, height) for x, y in waypoints))
         for route, (height, waypoints) in routes.items()
     )
-    return City(
-        name, scene, Layout(cells=cells, margin_m=margin_m), corridors, Antenna(elements=10)
-    )
+    return City(name, scene, Layout(cells=cells, margin_m=margin_m), corridors, CITY_ANTENNA)
 
 
 # Each antenna is 5 to 6 m above its roof.

@@ -51,6 +51,7 @@ def draw_maps(random: RandomState, records: Scenario) -> GainMaps:
         on_ground=on_ground,
         weight=draw_weight(random, points.position_m[:, :2], on_ground, records.n_bs),
         gain_db=_gains_db(random, records, masts_m, points),
+        carrier_ghz=records.radio.carrier_ghz,
     )
 
 

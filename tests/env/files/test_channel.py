@@ -23,7 +23,7 @@ from uav_corridor_env import (
 )
 from uav_corridor_env.files.gain_maps import GainMaps
 from uav_corridor_env.scenario import Channel
-from uav_corridor_env.simulation.drop_count import tally_of
+from uav_corridor_env.simulation.drop_count import drop_count_of
 from uav_corridor_env.simulation.legal import LegalPlans
 from uav_corridor_env.towns.traced import traced_city
 
@@ -108,8 +108,8 @@ def test_the_maps_tilts_are_limits():
 def test_drops_on_other_maps_or_none_are_counted_apart():
     scenario = on_maps()
     others = on_maps(GainMaps(**made_up_arrays(5))), replace(scenario, channel=None)
-    assert tally_of(on_maps()) is tally_of(scenario)
-    assert all(tally_of(each) is not tally_of(scenario) for each in others)
+    assert drop_count_of(on_maps()) is drop_count_of(scenario)
+    assert all(drop_count_of(each) is not drop_count_of(scenario) for each in others)
 
 
 def only(where):
@@ -124,7 +124,10 @@ def only(where):
         ({"layout": Layout(cells=CELLS[:5])}, "6 cells, and the scenario has 5"),
         ({"layout": Layout(cells=[replace(c, tilt_deg=-17) for c in CELLS])}, "outside the maps"),
         ({"limits": Limits(tilt_deg=(35, 40))}, "the maps' tilts, -16° to 30°"),
-        ({"corridors": [replace(ROUTE, width_m=700)]}, "'north' is .* nearest air point"),
+        (
+            {"corridors": [replace(ROUTE, width_m=700)]},
+            r"corridor 1 \(north\) is .* nearest air point",
+        ),
         ({"corridors": [Sky(height_m=(60, 150))]}, "limit is 50 m.* heights of 60 to 90 m"),
         ({"maps": only(True)}, "no point in the air"),
         ({"maps": only(False)}, "no point on the ground"),
@@ -139,7 +142,7 @@ def test_refusals(sections, message):
 
 
 def test_a_file_is_refused_or_warned_of_as_it_loads(tmp_path):
-    with pytest.raises(InputError, match=r"town.toml: channel: corridor 0 is 2\d\d m from"):
+    with pytest.raises(InputError, match=r"town.toml: channel: corridor 1 is 2\d\d m from"):
         Scenario.load(write(tmp_path, 6, TOML.replace("90]", "300]")))
     with pytest.warns(InputWarning, match="made for 2"):
         Scenario.load(write(tmp_path, 6, TOML + "[radio]\ncarrier_ghz = 3.5"))
@@ -148,6 +151,17 @@ def test_a_file_is_refused_or_warned_of_as_it_loads(tmp_path):
     (tmp_path / "town.npz").write_bytes((tmp_path / "town.npz").read_bytes()[:5000])
     with pytest.raises(InputError, match=r"town.toml: channel: .*town.npz: "):
         Scenario.load(tmp_path / "town.toml")
+
+
+def test_a_files_antenna_is_said_to_have_no_effect(tmp_path):
+    with pytest.warns(InputWarning, match=r"\[antenna\] has no effect"):
+        Scenario.load(write(tmp_path, 7, TOML + "[antenna]\nelements = 4"))
+    example = (Path(__file__).parents[3] / "examples" / "munich.toml").read_text()
+    (tmp_path / "munich.toml").write_text(example)
+    assert not Scenario.load(tmp_path / "munich.toml").warnings
+    (tmp_path / "munich.toml").write_text(example.replace("elements = 10", "elements = 4"))
+    with pytest.warns(InputWarning, match="the antenna has changed"):
+        Scenario.load(tmp_path / "munich.toml")
 
 
 def test_equal_maps_keep_their_own_remarks():

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from uav_corridor_env.scenario import Scenario, Sky
 from uav_corridor_env.scenario.channel import Channel, spacing_m
+from uav_corridor_env.scenario.corridors import corridor_label
 from uav_corridor_env.scenario.regions import Region, user_regions
 
 _Array = NDArray[np.float64]
@@ -42,7 +43,7 @@ def user_places(scenario: Scenario, channel: Channel) -> list[Places]:
         count = min(_LEAST_PLACES, most)
         while True:
             position_m = _spread_m(region, count)
-            point = channel.nearest_air_points(position_m, f"corridor {corridor.name or i!r}")
+            point = channel.nearest_air_points(position_m, corridor_label(i, corridor))
             if count >= min(_PLACES_PER_POINT * len(np.unique(point)), most):
                 break
             count = min(4 * count, most)
