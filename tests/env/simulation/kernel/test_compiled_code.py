@@ -19,7 +19,7 @@ SCRIPT = """
 import json
 import gymnasium as gym
 import uav_corridor_env
-from uav_corridor_env.kernel.sinr import simulate
+from uav_corridor_env.simulation.kernel.sinr import simulate
 
 env = gym.make("UAVCorridor-v0")
 env.reset(seed=0)
