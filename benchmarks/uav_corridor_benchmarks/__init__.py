@@ -33,28 +33,22 @@ __all__ = [
 
 # Loaded on first use, so that the command line starts quickly.
 _MODULES = {
-    "AgentSpec": "harness.plugins",
-    "Run": "harness.records",
-    "Task": "tasks",
-    "as_function": "tasks.function",
-    "bench": "benchmark",
-    "best_known_configuration": "tasks",
-    "check_agent": "harness",
-    "evaluate": "planner",
-    "get_suite": "tasks",
-    "get_task": "tasks",
-    "load_runs": "harness.records",
-    "load_trace": "harness.records",
-    "optimize": "planner",
-    "search": "planner",
-    "write_report": "reports",
+    "benchmark": ["bench"],
+    "harness": ["check_agent"],
+    "harness.plugins": ["AgentSpec"],
+    "harness.records": ["Run", "load_runs", "load_trace"],
+    "planner": ["evaluate", "optimize", "search"],
+    "reports": ["write_report"],
+    "tasks": ["Task", "best_known_configuration", "get_suite", "get_task"],
+    "tasks.function": ["as_function"],
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

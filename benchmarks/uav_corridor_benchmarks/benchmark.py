@@ -35,16 +35,10 @@ def bench(
     The runs come seed by seed, then task by task. A failed one has an `error` and no `score`.
     """
     jobs = plan_jobs(agents, task, budget, seeds)
-    execution: dict[str, Any] = {
-        "workers": workers,
-        "timeout_s": timeout_s,
-        "scheduler": scheduler,
-        "progress": progress,
-        "clip": clip,
-    }
+    execution: dict[str, Any] = {"workers": workers, "timeout_s": timeout_s, "scheduler": scheduler}
     if out is None:
-        return run_jobs(jobs, None, **execution)
-    return run_and_report(jobs, Path(out), **execution)[0]
+        return run_jobs(jobs, None, progress=progress, clip=clip, **execution)
+    return run_and_report(jobs, Path(out), progress=progress, clip=clip, **execution)[0]
 
 
 def run_and_report(jobs: Sequence[Job], out: Path, **execution: Any) -> tuple[list[Run], str]:

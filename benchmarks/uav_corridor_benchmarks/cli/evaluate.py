@@ -4,9 +4,9 @@ import argparse
 import json
 import sys
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
+from uav_corridor_benchmarks.cli.options import add_out_folder
 from uav_corridor_benchmarks.cli.task_options import add_task_options, task_from
 from uav_corridor_benchmarks.planner.commands import configuration_of, evaluate
 from uav_corridor_benchmarks.planner.terminal import files_text, plan_text
@@ -24,12 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the tilts and powers to score (default: baseline)",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object, not a table")
-    parser.add_argument(
-        "--out",
-        metavar="DIR",
-        type=Path,
-        help="for report.html and changes.csv (default: write nothing)",
-    )
+    add_out_folder(parser, "report.html and changes.csv", otherwise="write nothing")
     add_task_options(parser)
 
 

@@ -4,12 +4,12 @@ import argparse
 import sys
 from pathlib import Path
 
+from uav_corridor_benchmarks.cli.options import add_out_folder
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="DIR", type=Path, help="a folder of records")
-    parser.add_argument(
-        "--out", metavar="DIR", type=Path, help="where to write (default: out/ioh/ and DIR's name)"
-    )
+    add_out_folder(parser, "the exported runs", otherwise="out/ioh/ and DIR's name")
     parser.add_argument(
         "--y",
         choices=("score", "observed"),

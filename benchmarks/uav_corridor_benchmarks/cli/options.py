@@ -9,6 +9,10 @@ def add_integer(parser: ArgumentParser, flag: str, default: int, purpose: str) -
     parser.add_argument(flag, metavar="N", type=int, default=default, help=text)
 
 
-def add_out_folder(parser: ArgumentParser, contents: str, default: str | None = None) -> None:
-    text = f"for {contents} (default: {default or 'a folder in out/, named after the settings'})"
+def add_out_folder(
+    parser: ArgumentParser, contents: str, default: str | None = None, *, otherwise: str = ""
+) -> None:
+    """`otherwise` says what happens without the option, where no one folder is the `default`."""
+    shown = default or otherwise or "a folder in out/, named after the settings"
+    text = f"for {contents} (default: {shown})"
     parser.add_argument("--out", metavar="DIR", type=Path, default=default, help=text)

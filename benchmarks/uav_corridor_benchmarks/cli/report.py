@@ -3,17 +3,14 @@
 import argparse
 from pathlib import Path
 
+from uav_corridor_benchmarks.cli.options import add_out_folder
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "folders", metavar="DIR", nargs="+", type=Path, help="a folder of records, or of tables"
     )
-    parser.add_argument(
-        "--out",
-        metavar="DIR",
-        type=Path,
-        help="where the merged tables and the report go (default: DIR, or out/report for several)",
-    )
+    add_out_folder(parser, "the tables and the report", otherwise="DIR, or out/report for several")
     parser.add_argument(
         "--published",
         action="store_true",

@@ -128,14 +128,14 @@ def test_a_stopped_command_leaves_no_worker_and_resumes(tmp_path, signal_number)
 SCRIPT_WITHOUT_A_GUARD = """
 import resource, sys
 from uav_corridor_agents.random_search import RandomSearch
-from uav_corridor_benchmarks import running
+from uav_corridor_benchmarks import harness
 
 class Mine(RandomSearch):
     pass
 
 if len(sys.argv) > 2:
     resource.setrlimit(resource.RLIMIT_FSIZE, (int(sys.argv[2]),) * 2)
-runs = running.run_jobs(running.plan_jobs(Mine, "small", 3, 4), sys.argv[1], workers=1)
+runs = harness.run_jobs(harness.plan_jobs(Mine, "small", 3, 4), sys.argv[1], workers=1)
 print([run.agent_time_s for run in runs])
 """
 

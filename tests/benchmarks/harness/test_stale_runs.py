@@ -1,6 +1,7 @@
 """Runs are reused, and pooled, only if the same thing would be run again."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import pytest
 
@@ -159,3 +160,20 @@ def test_a_record_without_the_attributes_resumes_with_a_warning(tmp_path, caplog
     store.save(tmp_path, archive.encode(archive.Header(run, wanted.agent.digest, prints), trace))
     assert run_jobs([wanted], tmp_path) == store.load_runs(tmp_path)
     assert ATTRIBUTES in caplog.text
+
+
+class Lazy:
+    @cached_property
+    def level(self):
+        return 1.0
+
+    def __call__(self, sample):
+        return self.level
+
+
+def test_an_objective_that_fills_its_own_cache_resumes(tmp_path, quick_task):
+    wanted = replace(job(), task=replace(quick_task, objective=Lazy()))
+    (run,) = run_jobs([wanted], tmp_path)
+    assert run.error is None
+    assert wanted.task.objective.level == 1
+    assert run_jobs([wanted], tmp_path) == [run]

@@ -22,7 +22,7 @@ max_ground_rate_loss = 0.10
 _COMMAND = """\
 import sys
 from uav_corridor_benchmarks.cli import main
-from uav_corridor_benchmarks.speed.fresh_process import peak_memory_mb
+from uav_corridor_benchmarks.studies.speed.fresh_process import peak_memory_mb
 status = main(sys.argv[1:])
 if status not in (0, 3):
     sys.exit(status)
