@@ -26,6 +26,20 @@ def middle_deg(positions_deg: Sequence[Point]) -> Point:
     return round(float(np.median(lat)), 6), round((float(np.median(lon)) + 180) % 360 - 180, 6)
 
 
+def from_crs(crs: str, points: np.ndarray, *, in_metres: bool) -> np.ndarray:
+    """[point, (latitude, longitude)] of [point, (x, y)], in metres or else in the CRS's unit."""
+    import pyproj
+
+    try:
+        frame = pyproj.CRS(crs)
+        to_degrees = pyproj.Transformer.from_crs(frame, "EPSG:4326", always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        raise InputError(f'layout.crs is {crs!r}: give a code such as "EPSG:32626".') from error
+    unit_m = frame.axis_info[0].unit_conversion_factor if in_metres and frame.is_projected else 1
+    positions_deg = np.column_stack(to_degrees.transform(*(points / unit_m).T.tolist())[::-1])
+    return np.where(np.isnan(points), np.nan, positions_deg)
+
+
 class Projection:
     """Azimuthal equidistant about `origin_deg`: there, y is true north and the scale is exact."""
 

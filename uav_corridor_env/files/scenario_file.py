@@ -47,7 +47,8 @@ def load_scenario(
                 "a scenario is a TOML file: write one with the line [layout] and, below it, "
                 f'cells = "{path.name}".'
             )
-        data = read_toml(path)
+        if not (data := read_toml(path)):
+            warn(f"{path}: has no keys, so this is the paper's network: is it the file you meant?")
         entries = _corridor_entries(data.pop("corridors", None))
         table_keys = take_table_keys(data.get("layout"))
         pattern_paths = take_pattern_paths(data.get("antenna"))
@@ -114,7 +115,10 @@ def _with_cells(
     with located(path):
         grid = open_cells(path, keys, columns)
         table = Table(grid, columns + (ANTENNA,) * with_antennas, keys.choices)
-        positions = Positions(table, layout.origin_deg, any(map(in_degrees, entries or [])))
+        by_degrees = any(map(in_degrees, entries or []))
+        positions = Positions(table, layout.origin_deg, by_degrees, keys.crs)
+        if not positions.in_degrees:
+            positions.check_reach(first_position_deg(entries or [], folder))
     if keys.near_corridors_m is not None and positions.usable:
         positions.fix_origin(first_position_deg(entries or [], folder))
         if entries is not None:
@@ -131,6 +135,9 @@ def _warn_of_surprises(path: Path, parts: dict[str, Any]) -> None:
     for key in unused:
         if getattr(layout, key) != getattr(Layout(), key):
             warn(f"{path}: layout.{key} has no effect on a {used}: delete it.")
+    for key in ("max_uav_outage", "max_ground_rate_loss"):
+        if getattr(parts.get("requirements"), key, None) == 1:
+            warn(f"{path}: {key} = 1 is 100%, which every plan meets: for 1%, write 0.01.")
     if layout.cells and "corridors" not in parts:
         warn(
             f"{path}: there is no [[corridors]], so UAVs fly in the paper's four, around "
@@ -140,7 +147,7 @@ def _warn_of_surprises(path: Path, parts: dict[str, Any]) -> None:
         warn_of_maps(path, parts)
         return
     sites_m = np.array([(cell.x_m, cell.y_m) for cell in cells_of(layout)])
-    for i, corridor in enumerate(parts.get("corridors", PAPER_CORRIDORS)):
+    for i, corridor in enumerate(parts.get("corridors", PAPER_CORRIDORS), 1):
         if not isinstance(corridor, Sky):
             points_m = np.array(corridor.waypoints_m)[:, :2]
             outside_m = points_m - points_m.clip(sites_m.min(axis=0), sites_m.max(axis=0))

@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from uav_corridor_env.errors import InputError
+from uav_corridor_env.errors import InputError, warn
 from uav_corridor_env.files.text import decode, read_bytes
 
 _FILE_KEYS = "cells|geojson|route|patterns?|maps"
@@ -13,6 +13,8 @@ _FILE_NAME = re.compile(
     rf"""(?im)^([ \t]*(?:\w+\.)?(?:{_FILE_KEYS})[ \t]*=[ \t]*)("[^"\n]*"|["'“].*?["'”])"""
 )
 _END = r"(?=[ \t]*(?:#|$))"
+# Only this key takes both a number and a list.
+_TWO_HEIGHTS = re.compile(r"(?im)^[ \t]*height[-_]m[ \t]*=[ \t]*(\d+),(\d\d?)\b")
 # Each has one possible meaning. "1,500" has two, and stays an error.
 _REPAIRS: list[tuple[str, Any]] = [
     (r"(?m)^([^\"'\n]*)[“„‘](.*)[”“’]", r'\1"\2"'),
@@ -38,6 +40,11 @@ def read_toml(path: Path) -> dict[str, Any]:
         try:
             data = tomllib.loads(text)
         except tomllib.TOMLDecodeError:
+            for low, high in _TWO_HEIGHTS.findall(text):
+                warn(
+                    f"{path}: height_m = {low},{high} is read as {low}.{high}: write that, or "
+                    f"[{low}, {high}] for two heights."
+                )
             for pattern, repair in _REPAIRS:
                 text = re.sub(pattern, repair, text)
             data = tomllib.loads(text)

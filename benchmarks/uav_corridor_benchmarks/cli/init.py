@@ -1,7 +1,9 @@
 """`uav-corridor init`."""
 
 import argparse
+import math
 import shlex
+from itertools import pairwise
 from pathlib import Path
 
 from uav_corridor_benchmarks.planner.drafting import draft_scenario
@@ -9,6 +11,8 @@ from uav_corridor_env import InputError, Scenario
 from uav_corridor_env.files.tables.problems import TO_FILL_IN
 from uav_corridor_env.files.tables.sheets import keeping_workbooks
 from uav_corridor_env.files.writing import check_writable, write_atomically
+from uav_corridor_env.scenario import Area, Corridor, Route, Sky
+from uav_corridor_env.scenario.corridors import polygon_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,12 +53,29 @@ def run(arguments: argparse.Namespace) -> int:
     except InputError as error:
         raise InputError(f"the scenario is written, but does not load yet. {error}") from error
     sites = len({cell.site for cell in scenario.cells})
+    print("\nUAVs fly in:")
+    for number, corridor in enumerate(scenario.corridors, 1):
+        print(f"{number}. {corridor.name or 'No name'}: {_describe(corridor)}")
     print(
         f"\nIt loads, with {scenario.n_bs:,} cells on {sites:,} site{'s' * (sites > 1)}. "
         f"{len(scenario.tunable_bs):,} of them may change. Next:\n"
         f"  {shlex.join(['uav-corridor', 'search', '--scenario', str(out)])}"
     )
     return 0
+
+
+def _describe(corridor: Area | Corridor | Route | Sky) -> str:
+    if isinstance(corridor, Sky):
+        shape, heights_m = "the sky over the whole network", list(corridor.height_m)
+    else:
+        heights_m = [height_m for _, _, height_m in corridor.waypoints_m]
+        length_m = sum(math.dist(*leg) for leg in pairwise(corridor.waypoints_m))
+        if isinstance(corridor, Area):
+            shape = f"an area of {polygon_of(corridor).area:,.0f} m²"
+        else:
+            shape = f"a route {length_m:,.0f} m long and {corridor.width_m:g} m wide"
+    ends = dict.fromkeys(f"{end(heights_m):.0f}" for end in (min, max))
+    return f"{shape}, at {' to '.join(ends)} m"
 
 
 def _check_free(out: Path) -> None:

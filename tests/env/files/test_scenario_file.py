@@ -33,7 +33,20 @@ height_m = 100
 
 
 def test_an_empty_file_is_the_paper(load_toml):
-    assert load_toml("") == Scenario()
+    with pytest.warns(InputWarning, match="has no keys, so this is the paper's network"):
+        assert load_toml("# to do") == Scenario()
+
+
+def test_a_comma_between_heights_is_a_decimal_mark_with_a_warning(load_toml):
+    with pytest.warns(InputWarning, match=r"is read as 60\.90.*\[60, 90\]"):
+        scenario = load_toml("[[corridors]]\nwhole_sky = true\nheight_m = 60,90")
+    assert scenario.corridors[0].height_m == (60.9, 60.9)
+
+
+@pytest.mark.parametrize("key", ["max_uav_outage", "max_ground_rate_loss"])
+def test_a_share_of_one_may_be_meant_as_a_percentage(key, load_toml):
+    with pytest.warns(InputWarning, match=f"{key} = 1 is 100%"):
+        assert getattr(load_toml(f"[requirements]\n{key} = 1").requirements, key) == 1
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,10 @@
 """An operator's spreadsheet of cells."""
 
 import math
+import re
 import unicodedata
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import compress
 from pathlib import Path
 from typing import Any
@@ -10,31 +12,14 @@ from typing import Any
 import numpy as np
 
 from uav_corridor_env.errors import InputError, warn
+from uav_corridor_env.files.cells import tilt_and_power as settings
+from uav_corridor_env.files.cells.bands import carrier_of, mixed_bands
 from uav_corridor_env.files.cells.keys import MAX_NEAR_M, TableKeys
 from uav_corridor_env.files.cells.positions import NEAR, Positions
-from uav_corridor_env.files.cells.tilt_and_power import (
-    MOST_DBM,
-    ROUNDING,
-    allowed_power_dbm,
-    default_tilt_deg,
-    read_mechanical_downtilts_deg,
-    read_powers_dbm,
-    read_tilt_limits_deg,
-    read_tilts_deg,
-)
+from uav_corridor_env.files.cells.unread import categories, missed, warn_unread
 from uav_corridor_env.files.geography import Point
-from uav_corridor_env.files.tables import columns
-from uav_corridor_env.files.tables.bands import band_columns, carrier_mhz
-from uav_corridor_env.files.tables.columns import (
-    ANTENNA,
-    AZIMUTH,
-    FIXED,
-    HEIGHT,
-    NAME,
-    POWER,
-    SITE,
-    Column,
-)
+from uav_corridor_env.files.tables import columns as c
+from uav_corridor_env.files.tables.columns import AZIMUTH, FIXED, HEIGHT, NAME, POWER, SITE, Column
 from uav_corridor_env.files.tables.grid import Grid, read_grid
 from uav_corridor_env.files.tables.problems import SKIP, TO_FILL_IN, Cure, in_words, listed
 from uav_corridor_env.files.tables.table import Table, column_cure
@@ -43,15 +28,33 @@ from uav_corridor_env.scenario.bounds import BASELINE_TILT_DEG, MAX_CELLS
 from uav_corridor_env.scenario.layout import check_field
 
 _EXAMPLE = "site,lat,lon,height_m,azimuth_deg"
+_WKT_POINT = re.compile(r"(?i)(?:srid=\d+;)?point ?z? ?\( ?(-?\d+\.?\d*) (-?\d+\.?\d*)(?: .*)?\)")
 _MAX_SITE_SPAN_M = 1000.0
 _Fields = dict[str, Any]  # the arguments of one `Cell`
 
 
 def open_cells(path: Path, keys: TableKeys, wanted: Sequence[Column]) -> Grid:
     own = [header for header, _ in keys.choices.columns.values()]
-    return read_grid(
+    grid = read_grid(
         path, wanted, _EXAMPLE, sheet=keys.sheet, encoding=keys.encoding, own_headers=own
     )
+    for at, value in enumerate(grid.rows[0][1][: len(grid.header)]):
+        if point := _WKT_POINT.fullmatch(str(value)):
+            table = Table(grid, wanted, keys.choices)
+            if not any(column in table for column in (c.LAT, c.LON, c.X, c.Y)):
+                on_grid = keys.crs or max(abs(float(point[1])), abs(float(point[2]))) > 180
+                return _with_points(grid, at, ["x", "y"] if on_grid else ["lon", "lat"])
+    return grid
+
+
+def _with_points(grid: Grid, at: int, headers: list[str]) -> Grid:
+    """The table with two columns in place of column `at`, which holds a GIS's POINT(x y)."""
+    rows = []
+    for number, values in grid.rows:
+        point = _WKT_POINT.fullmatch(str(values[at]))
+        pair = map(float, point.groups()) if point else [values[at]] * 2
+        rows.append((number, [*values[:at], *pair, *values[at + 1 :]]))
+    return replace(grid, header=[*grid.header[:at], *headers, *grid.header[at + 1 :]], rows=rows)
 
 
 def read_cells(
@@ -68,7 +71,7 @@ def read_cells(
     positions.check_extent(mistakes_only=False)
     band_cure = _check_bands(table, radio)
     table.prefer_distinct(NAME, within=SITE)
-    rows = _read_fields(table, beyond)
+    rows = _read_fields(table, beyond, radio)
     _check_ranges(table, rows, radio)
     _check_repeats(table, rows, positions.rounded_m(), band_cure)
     good = [number not in table.problems.bad_rows for number in table.row_numbers]
@@ -80,6 +83,9 @@ def read_cells(
             *cures,
             *band_cure,
         )
+    skipped = {row for each in table.problems.of_rows if SKIP in each.cures for row in each.rows}
+    if keys.skip_bad_rows or skipped.issuperset(table.row_numbers):
+        table.problems.withdraw(SKIP)
     table.problems.check(keys.skip_bad_rows and any(good))
     if not any(good):
         raise InputError("has no cells below its header: add a row for each.")
@@ -88,6 +94,7 @@ def read_cells(
         causes = " ".join(f"In {problem.describe(most_rows=1000)}" for problem in bad)
         warn(f"{table.path}: skipped {count:,} bad row{'s' * (count > 1)}. {causes}")
     positions.keep(good)
+    _show_doubts(table)
     points_m = positions.rounded_m()
     placed = zip(compress(rows, good), _sites(table, points_m), points_m, strict=True)
     return [Cell(**fields, site=site, x_m=x_m, y_m=y_m) for fields, site, (x_m, y_m) in placed]
@@ -96,10 +103,10 @@ def read_cells(
 def _check_columns(table: Table, positions: Positions) -> None:
     missing = positions.missing + [k for k in (HEIGHT, AZIMUTH) if not table.gives(k)]
     if missing == [HEIGHT]:
-        table.report_missing(HEIGHT, cures=[("layout.defaults", *columns.USUAL[HEIGHT])])
+        table.report_missing(HEIGHT, cures=[("layout.defaults", *c.USUAL[HEIGHT])])
     elif missing:  # the headers are the user's own, so the block to fill in names all that matters
         lacking = [k for k in (SITE, NAME, POWER) if k not in table]
-        lacking += [columns.DOWNTILT] * (not any(k in table for k in columns.TILTS))
+        lacking += [c.DOWNTILT] * (not any(k in table for k in c.TILTS))
         lacking = [k for k in lacking if table.ignored and k not in table.choices.columns]
         how = "add x_m and y_m, or lat and lon" if len(positions.missing) == 2 else ""
         blanks = [column_cure(column.name, TO_FILL_IN) for column in lacking]
@@ -127,41 +134,13 @@ def _cut(table: Table, positions: Positions, near_m: float, corridors: Sequence[
     return list((distances_m[kept] > near_m).tolist())
 
 
-def mixed_bands(table: Table) -> tuple[str, dict[str, int]] | None:
-    """The finest column by which the rows differ in band, and how many have each value."""
-    found = band_columns(table.headers)
-    # LTE and NR rows may each leave the other's channel empty.
-    empty_counts = sum(kind.endswith("arfcn") for _, kind in found) > 1
-    for header, _ in found:
-        counts = table.counts(header)
-        if len(counts) - ("" in counts and not empty_counts) > 1:
-            return header, counts
-    return None
-
-
-def where_cure(header: str, value: str) -> Cure:
-    whole = value.isascii() and value.isdigit() and len(value) < 16
-    return "layout.where", header, [int(value) if whole else value]
-
-
-def carrier_of(table: Table) -> tuple[float, str] | None:
-    """In GHz, by the most common value of the finest band column; and the words for that."""
-    for header, kind in band_columns(table.headers):
-        for value in list(table.counts(header))[:1]:
-            if (mhz := carrier_mhz(kind, value)) is not None and 300 <= mhz <= 100_000:
-                return round(mhz / 1000, 3), f"{header} {value}"
-    return None
-
-
 def _check_bands(table: Table, radio: Radio) -> list[Cure]:
     """Warn of several bands, and give the cure; or warn of one that is not the carrier's."""
     if mixed := mixed_bands(table):
-        header, counts = mixed
-        cure = where_cure(header, next(filter(None, counts)))
-        values = listed([f"{value or 'none'} ({n:,} cells)" for value, n in counts.items()])
+        cure, bands = mixed
         warn(
-            f"{table.path}: {header!r} shows {len(counts)} bands, which are simulated as one and "
-            f"interfere: {values}. To keep one, write {in_words(cure)}."
+            f"{table.path}: {bands}. They are simulated as one, and interfere. "
+            f"To keep one, write {in_words(cure)}."
         )
         return [cure]
     if (carrier := carrier_of(table)) and not 0.75 < carrier[0] / radio.carrier_ghz < 1.33:
@@ -172,34 +151,34 @@ def _check_bands(table: Table, radio: Radio) -> list[Cure]:
     return []
 
 
-def _read_fields(table: Table, beyond: list[bool]) -> list[_Fields]:
+def _read_fields(table: Table, beyond: list[bool], radio: Radio) -> list[_Fields]:
     """Each row's values, but for its site and position. Those `beyond` reach are fixed."""
     fields: dict[str, list[Any]] = {
         "name": table.texts(NAME),
         "height_m": table.numbers(HEIGHT),
         "azimuth_deg": table.numbers(AZIMUTH),
         "fixed": [own or far for own, far in zip(table.flags(FIXED), beyond, strict=True)],
-        "antenna": [name or None for name in table.texts(ANTENNA)],
+        "antenna": [name or None for name in table.texts(c.ANTENNA)],
     }
-    if FIXED not in table:
-        table.check_absent(FIXED, FIXED)
-    if (tilts_deg := read_tilts_deg(table, in_service=True)) is not None:
-        fields["mechanical_downtilt_deg"] = read_mechanical_downtilts_deg(table, tilts_deg)
+    for header in missed(table, FIXED, FIXED) if FIXED not in table else ():
+        warn_unread(table, header, "no cell is fixed", [column_cure(FIXED.name, header)])
+    if (tilts_deg := settings.read_tilts_deg(table, in_service=True)) is not None:
+        fields["mechanical_downtilt_deg"] = settings.read_mechanical_downtilts_deg(table, tilts_deg)
     else:
-        default_deg = default_tilt_deg(table)
+        default_deg = settings.default_tilt_deg(table)
         tilt_deg = BASELINE_TILT_DEG if default_deg is None else default_deg
         tilts_deg = [tilt_deg] * len(table)
-        assumed = (
-            f"every cell is taken to point {abs(tilt_deg):g}° {'up' if tilt_deg > 0 else 'down'}"
-        )
-        table.check_absent(columns.DOWNTILT, columns.DOWNTILT, columns.TILT, assumed=assumed)
+        aim = f"{abs(tilt_deg):g}° {'up' if tilt_deg > 0 else 'down'}"
+        settings.check_no_tilt(table, f"every cell is taken to point {aim}", c.DOWNTILT, c.TILT)
     fields["tilt_deg"] = tilts_deg
-    fields["min_tilt_deg"], fields["max_tilt_deg"] = read_tilt_limits_deg(table)
+    fields["min_tilt_deg"], fields["max_tilt_deg"] = settings.read_tilt_limits_deg(table)
     if table.gives(POWER):
-        fields["power_dbm"] = read_powers_dbm(table)
-    if POWER not in table:
+        fields["power_dbm"] = settings.read_powers_dbm(table, radio)
+    for header in missed(table, POWER, POWER) if POWER not in table else ():
         power = f"{table.choices.defaults[POWER]:.3g} dBm" if table.gives(POWER) else "full power"
-        table.check_absent(POWER, POWER, assumed=f"every cell is taken to be at {power}")
+        cures, remark = settings.power_cures(table, header, radio)
+        assumed = f"every cell is taken to be at {power}" + f" ({remark})" * bool(remark)
+        warn_unread(table, header, assumed, cures)
     for row, site in zip(table.row_numbers, table.texts(SITE), strict=True):
         if SITE in table and not site:
             problem = f"{table.header(SITE)} is empty: name it in every row."
@@ -220,25 +199,36 @@ def _check_ranges(table: Table, rows: list[_Fields], radio: Radio) -> None:
         power_dbm = fields.get("power_dbm", math.nan)
         if not (math.isnan(power_dbm) or fields["fixed"] or row in problems.bad_rows):
             try:
-                fields["power_dbm"] = allowed_power_dbm(power_dbm, (low, high))
+                fields["power_dbm"] = settings.allowed_power_dbm(power_dbm, (low, high))
             except InputError as error:
                 outside[row] = power_dbm, str(error)
     powers = [each for fields in rows if math.isfinite(each := fields.get("power_dbm", math.nan))]
-    unitless = POWER in table and not table.unit(POWER)
-    if unitless and max(powers, default=0) > MOST_DBM and (outside or min(powers) > 80):
-        header, unit = table.header(POWER), "mw" if np.median(powers) >= 1000 else "w"
+    unitless, header = POWER in table and not table.unit(POWER), table.header(POWER)
+    if unitless and max(powers, default=0) > settings.MOST_DBM and (outside or min(powers) > 80):
         problem = f"the column {header!r} reaches {max(powers):g}, which seems not to be dBm."
-        problems.add(problem, column_cure(f"power_{unit}", header))
-        return
-    if outside:  # these are good cells, which must not be skipped
+        problems.add(problem, *settings.power_cures(table, header, radio)[0])
+    elif outside:  # these are good cells, which must not be skipped
         (first, (_, problem)), *others = outside.items()
-        powers = [power_dbm for power_dbm, _ in outside.values()]
-        cures = [("radio", "min_power_dbm", math.floor(min(powers)))] * (min(powers) < low)
-        cures += [("radio", "max_power_dbm", math.ceil(max(powers) - ROUNDING))] * (
-            max(powers) > high
-        )
         likewise = f" Likewise rows {listed([row for row, _ in others])}." if others else ""
-        problems.add(f"row {first}: {problem}{likewise}", *cures)
+        wanted = [power_dbm for power_dbm, _ in outside.values()]
+        problems.add(f"row {first}: {problem}{likewise}", *settings.range_cures(wanted, radio))
+
+
+def _show_doubts(table: Table) -> None:
+    """What a table that loads leaves open."""
+    if settings.lacks_unit(table):
+        header = table.header(POWER)
+        warn(
+            f"{table.path}: the column {header!r} has no unit, and is read as dBm "
+            f"({table.shown(header)}). Write {in_words(column_cure(POWER.name, header))} "
+            "to confirm that, or power_w for watts."
+        )
+    for header in categories(table):
+        warn(
+            f"{table.path}: the column {header!r} is not read ({table.shown(header)}). If it marks "
+            "cells that are off the air or indoors, list the values to keep under [layout.where]; "
+            "if not, list it in unread_columns under [layout]."
+        )
 
 
 def _sites(table: Table, positions_m: list[Point]) -> list[str]:
@@ -269,7 +259,7 @@ def _check_repeats(
     table: Table, rows: list[_Fields], points_m: list[Point], band_cure: list[Cure]
 ) -> None:
     # A column headed just "name" may name the site, and then tells no cells apart.
-    has_names = columns.squash(table.header(NAME)) != "name"
+    has_names = c.squash(table.header(NAME)) != "name"
     firsts: dict[object, tuple[int, object]] = {}
     twins = []
     for row, cell, site, point in zip(

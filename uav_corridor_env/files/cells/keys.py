@@ -10,35 +10,26 @@ from uav_corridor_env.files.tables.sheets import Value
 from uav_corridor_env.files.tables.table import Choices
 from uav_corridor_env.scenario import Layout
 from uav_corridor_env.scenario.bounds import MAX_EXTENT_M
-from uav_corridor_env.scenario.fields import text
+from uav_corridor_env.scenario.fields import sequence, text
 from uav_corridor_env.scenario.layout import check_field
 from uav_corridor_env.scenario.sections import check_keys, keys_of
 
-CELL_COLUMNS = (
-    c.SITE,
-    c.LAT,
-    c.LON,
-    c.X,
-    c.Y,
-    c.HEIGHT,
-    c.AZIMUTH,
-    c.NAME,
-    c.POWER,
-    c.FIXED,
-    *c.TILTS,
-)
+_POSITIONS = (c.LAT, c.LON, c.X, c.Y)
+CELL_COLUMNS = (c.SITE, *_POSITIONS, c.HEIGHT, c.AZIMUTH, c.NAME, c.POWER, c.FIXED, *c.TILTS)
+REFERENCE_POWER = "reference_power_dbm"  # that of one subcarrier
 MAX_NEAR_M = MAX_EXTENT_M / 4
 
-_TEXTS = ("cells", "cells_sheet", "cells_encoding", "cells_decimal")
-_KEYS = (*_TEXTS, "columns", "defaults", "where", "skip_bad_rows", "near_corridors_m")
+_TEXTS = ("cells", "cells_sheet", "cells_encoding", "cells_decimal", "crs")
+_TABLES = ("columns", "defaults", "where")
+_KEYS = (*_TEXTS, *_TABLES, "unread_columns", "skip_bad_rows", "near_corridors_m")
 # Our names, each with its column and unit.
 _NAMES = {
     **{k.name: (k, next(iter(k.units), "")) for k in (*CELL_COLUMNS, *c.TILT_LIMITS, c.ANTENNA)},
     **{f"power_{unit}": (c.POWER, unit) for unit in ("w", "mw", "dbw")},
     **{c.tenths_key(k): (k, c.TENTHS) for k in c.TILTS},
     "height_ft": (c.HEIGHT, "ft"),
+    REFERENCE_POWER: (c.POWER, REFERENCE_POWER),
 }
-_WITHOUT_DEFAULT = (c.SITE, c.NAME, c.LAT, c.LON, c.X, c.Y)
 
 
 @dataclass(frozen=True)
@@ -46,6 +37,7 @@ class TableKeys:
     cells: str
     sheet: str | None
     encoding: str | None
+    crs: str | None
     choices: Choices
     skip_bad_rows: bool
     near_corridors_m: float | None
@@ -60,7 +52,8 @@ def take_table_keys(layout: object) -> TableKeys | None:
         keys = {key: layout.pop(key) for key in _KEYS if key in layout}
         if not keys:
             return None
-        cells, sheet, encoding, decimal = (text(k, keys[k]) if k in keys else None for k in _TEXTS)
+        texts = [text(key, keys[key]) if key in keys else None for key in _TEXTS]
+        cells, sheet, encoding, decimal, crs = texts
         if not cells:
             raise InputError('cells names no file: give the cell table, as cells = "cells.csv".')
         if decimal not in (None, ".", ","):
@@ -68,15 +61,17 @@ def take_table_keys(layout: object) -> TableKeys | None:
         if (near_m := keys.get("near_corridors_m")) is not None:
             near_m = check_number("near_corridors_m", near_m, 1, MAX_NEAR_M)
         skip = check_flag("skip_bad_rows", keys.get("skip_bad_rows", False))
+        unread = sequence(text, 0, 10_000)("unread_columns", keys.get("unread_columns", ()))
     tables = {}
-    for key, read in (("columns", _columns), ("defaults", _defaults), ("where", _where)):
+    for key, read in zip(_TABLES, (_columns, _defaults, _where), strict=True):
         with located(f"layout.{key}"):
             if not isinstance(given := keys.get(key, {}), dict):
                 raise InputError(f"found {given!r}: put its keys below the line [layout.{key}].")
             for misplaced in given.keys() & {*_KEYS, *keys_of(Layout)}:
                 raise InputError(f"{misplaced} is misplaced: put it right below the line [layout].")
             tables[key] = read(given)
-    return TableKeys(cells, sheet, encoding, Choices(**tables, decimal=decimal), skip, near_m)
+    choices = Choices(**tables, unread=unread, decimal=decimal)
+    return TableKeys(cells, sheet, encoding, crs, choices, skip, near_m)
 
 
 def _by_column(given: dict[str, Any]) -> dict[Column, tuple[str, str]]:
@@ -100,7 +95,7 @@ def _defaults(given: dict[str, Any]) -> Any:
     defaults: dict[Column, Value] = {}
     for column, (key, unit) in _by_column(given).items():
         value = given[key]
-        if column in _WITHOUT_DEFAULT:
+        if column in (c.SITE, c.NAME, *_POSITIONS) or key == REFERENCE_POWER:
             raise InputError(f"{key} differs from cell to cell: give it in the table.")
         if column is c.FIXED:
             defaults[column] = "yes" if check_flag(key, value) else "no"

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from uav_corridor_env.errors import InputError
-from uav_corridor_env.files.geography import Point, Projection, check_position, middle_deg
+from uav_corridor_env.files.geography import Point, Projection, check_position, from_crs, middle_deg
 from uav_corridor_env.files.tables.columns import LAT, LON, SITE, X, Y
-from uav_corridor_env.files.tables.problems import SKIP, Cure
+from uav_corridor_env.files.tables.problems import SKIP, TO_FILL_IN, Cure
 from uav_corridor_env.files.tables.table import Table, column_cure
 from uav_corridor_env.scenario import Corridor, Route, Sky
 from uav_corridor_env.scenario.bounds import MAX_EXTENT_M
@@ -22,15 +22,23 @@ _MAX_OFF_CENTRE_M = 20_000.0
 class Positions:
     """The position of each row of `table`. One that cannot be used is a problem, and NaN."""
 
-    def __init__(self, table: Table, origin_deg: Point | None, prefer_degrees: bool) -> None:
+    def __init__(
+        self, table: Table, origin_deg: Point | None, prefer_degrees: bool, crs: str | None
+    ) -> None:
         self._table, self._origin_deg = table, origin_deg
         in_metres = X in table and Y in table
-        if origin_deg is not None and table.guessed & {LAT, LON}:
+        if crs or (origin_deg is not None and table.guessed & {LAT, LON}):
             prefer_degrees = False
         self.in_degrees = LAT in table and LON in table and (prefer_degrees or not in_metres)
         pair = (X, Y) if not self.in_degrees and (X in table or Y in table) else (LAT, LON)
+        self._rows = np.array(table.row_numbers)
         self.missing = [column for column in pair if column not in table]
         self._values = np.column_stack([table.numbers(column) for column in pair])
+        if crs and in_metres:
+            self._values = from_crs(crs, self._values, in_metres=bool(table.unit(X)))
+            self.in_degrees = True
+        elif crs:
+            table.problems.add("layout.crs describes the columns x and y: add them, or delete it.")
         if self.in_degrees:
             for at in np.flatnonzero((abs(self._values) > (90, 180)).any(axis=1)):
                 self._refuse(at, "off the globe", check_position, *self._values[at].tolist())
@@ -41,7 +49,7 @@ class Positions:
         try:
             check(*np.nan_to_num(values).tolist())
         except InputError as error:
-            self._table.problems.add_row(self._table.row_number(at), kind, str(error), cure)
+            self._table.problems.add_row(int(self._rows[at]), kind, str(error), cure)
             self._values[at] = np.nan
 
     @property
@@ -60,6 +68,22 @@ class Positions:
                 "if those are degrees, head them lon and lat.",
                 column_cure(LON.name, table.header(X)),
                 column_cure(LAT.name, table.header(Y)),
+            )
+            self._values[:] = np.nan
+
+    def check_reach(self, near_deg: Point | None) -> None:
+        """A map's grid meets a corridor at `near_deg` only by its CRS: no origin is near enough."""
+        if near_deg is None or self.in_degrees or not self.usable:
+            return
+        middle_m = np.median(self._known, axis=0, keepdims=True)
+        if np.hypot(*middle_m[0]) > MAX_EXTENT_M * (2 if self._origin_deg else 0.5):
+            lat, lon = near_deg
+            utm = f"EPSG:{(32601 if lat >= 0 else 32701) + int((lon + 180) % 360 // 6)}"
+            off_m = Projection(near_deg).all_to_metres(from_crs(utm, middle_m, in_metres=True))
+            self._table.problems.add(
+                "the cells are on a map's grid, and a corridor is in latitude and longitude: "
+                "name the grid by its EPSG code, such as that of the corridor's UTM zone.",
+                ("layout", "crs", utm if np.hypot(*off_m[0]) < MAX_EXTENT_M / 4 else TO_FILL_IN),
             )
             self._values[:] = np.nan
 
@@ -85,7 +109,8 @@ class Positions:
     def keep(self, flags: Sequence[bool] | np.ndarray) -> None:
         """Cut the table's rows, and their positions."""
         self._table.keep(flags)
-        self._values = self._values[np.array(flags, dtype=bool)]
+        kept = np.array(flags, dtype=bool)
+        self._values, self._rows = self._values[kept], self._rows[kept]
 
     def in_metres(self) -> np.ndarray:
         """[row, (x, y)]."""

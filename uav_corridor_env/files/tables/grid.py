@@ -115,11 +115,16 @@ def _likeliest(
     for sheet, top in tops:
         # Split at spaces, even a title can name columns: that is the last resort.
         if top and (sheet.separator != " " or not found):
-            counts = [count(values) for _, values in top]
+            counts = [0 if _is_split_wrongly(sheet, row) else count(row) for _, row in top]
             if max(counts) >= 2:
                 found.append((max(counts), sheet, top[counts.index(max(counts)) :]))
     most = max((each[0] for each in found), default=0)
     return [(sheet, rows) for each, sheet, rows in found if each == most]
+
+
+def _is_split_wrongly(sheet: Sheet, values: list[Value]) -> bool:
+    """Whether a row that is split at spaces has the quotation marks of a CSV left in it."""
+    return sheet.separator == " " and any('"' in str(value) for value in values)
 
 
 def _is_text(values: list[Value], share: float) -> bool:

@@ -17,6 +17,7 @@ _SEXAGESIMAL = re.compile(
     re.VERBOSE,
 )
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ]\d{3})+")
 _OTHER = {".": ",", ",": "."}
 
 
@@ -34,8 +35,9 @@ def split_quantity(text: str) -> tuple[int, str, str] | None:
 
 def ungrouped(text: str) -> str:
     """A channel or a frequency without its thousands separators, and with a decimal point."""
-    whole = re.fullmatch(r"[1-9]\d{0,2}([.,' ]\d{3})+", text)
-    return re.sub(r"\D", "", text) if whole else text.replace(",", ".")
+    if re.fullmatch(r"(?i)\d([.,]\d+e\+?|e\+)0?\d", text):  # a spreadsheet's scientific format
+        return f"{float(text.replace(',', '.')):.15g}"
+    return re.sub(r"\D", "", text) if _GROUPED.fullmatch(text) else text.replace(",", ".")
 
 
 def decimal_mark(digits: str, large: bool) -> str | None:
@@ -55,7 +57,7 @@ def read_digits(digits: str, large: bool, table_mark: str | None) -> float | Non
         )
     mark = decimal_mark(digits, large) or table_mark or "."
     whole, _, fraction = digits.partition(mark)
-    if re.fullmatch(r"[1-9]\d{0,2}([.,' ]\d{3})+", whole):
+    if _GROUPED.fullmatch(whole):
         whole = re.sub(r"\D", "", whole)
     try:
         return float(f"{whole}.{fraction}" if fraction else whole)

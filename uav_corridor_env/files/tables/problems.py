@@ -1,7 +1,6 @@
 """All that is wrong with a table, grouped by kind, with the lines of TOML that cure it."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -55,9 +54,9 @@ def toml_block(cures: Sequence[Cure]) -> str:
     )
 
 
-def in_words(cure: Cure) -> str:
-    """A cure as part of a warning's sentence."""
-    return f"{toml_line(*cure[1:])} under [{cure[0]}]"
+def in_words(*cures: Cure) -> str:
+    """Cures as part of a warning's sentence."""
+    return " and ".join(f"{toml_line(key, value)} under [{name}]" for name, key, value in cures)
 
 
 class Problems:
@@ -78,19 +77,14 @@ class Problems:
             rows.append(row)
         self.bad_rows.add(row)
 
-    @contextmanager
-    def ignored(self) -> Iterator[None]:
-        """Forget whatever is noted inside."""
-        kept = self.bad_rows, self.of_table, self._of_rows
-        self.bad_rows, self.of_table, self._of_rows = set(), {}, {}
-        try:
-            yield
-        finally:
-            self.bad_rows, self.of_table, self._of_rows = kept
-
     @property
     def of_rows(self) -> list[Problem]:
         return sorted(self._of_rows.values(), key=lambda problem: problem.rows[0])
+
+    def withdraw(self, cure: Cure) -> None:
+        """Do not offer a cure that cannot work."""
+        for problem in self.of_rows:
+            problem.cures = [other for other in problem.cures if other != cure]
 
     def check(self, skip_bad_rows: bool = False) -> None:
         """Raise one error for all that was found."""
@@ -102,7 +96,7 @@ class Problems:
             texts = [f"({i} of {len(found)}) {text}" for i, text in enumerate(texts, 1)]
         if self.curable and (cures := [cure for each in found for cure in each.cures]):
             blanks = any(value == TO_FILL_IN for _, _, value in cures)
-            how = f', with a header for each "{TO_FILL_IN}", or "" for none' if blanks else ""
+            how = f', with each "{TO_FILL_IN}" filled in ("" for no column)' if blanks else ""
             texts += [f"Correct the table, or put this in the scenario{how}:", toml_block(cures)]
         error = TableError("\n".join(texts))
         error.problems = found

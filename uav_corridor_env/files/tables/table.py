@@ -1,27 +1,22 @@
-"""A table of BSs: which column is which, and their values as text, flags or numbers."""
+"""A table: which column is which, and their values as text, flags or numbers."""
 
+import copy
 import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress
+
+import numpy as np
 
 from uav_corridor_env.errors import InputError, warn
 from uav_corridor_env.files.tables import columns as c
 from uav_corridor_env.files.tables import numerals, vocabulary
-from uav_corridor_env.files.tables.bands import band_columns
 from uav_corridor_env.files.tables.columns import LAT, LON, Column, X, Y, squash
 from uav_corridor_env.files.tables.grid import Grid
-from uav_corridor_env.files.tables.problems import (
-    SKIP,
-    TO_FILL_IN,
-    Cure,
-    Problems,
-    in_words,
-    listed,
-)
+from uav_corridor_env.files.tables.problems import SKIP, TO_FILL_IN, Cure, Problems, listed
 from uav_corridor_env.files.tables.sheets import Value
 
 # With the words that Excel writes for TRUE and FALSE in some other languages.
@@ -39,6 +34,7 @@ class Choices:
     columns: Mapping[Column, tuple[str, str]] = field(default_factory=dict)  # header and unit
     defaults: Mapping[Column, Value] = field(default_factory=dict)
     where: Mapping[str, Sequence[Value]] = field(default_factory=dict)
+    unread: Sequence[str] = ()  # headers that are known not to matter
     decimal: str | None = None
     always_guess: bool = False
 
@@ -83,9 +79,6 @@ class Table:
     def row_numbers(self) -> list[int]:
         return [number for number, _ in self._rows]
 
-    def row_number(self, at: int) -> int:
-        return self._rows[at][0]
-
     def __len__(self) -> int:
         return len(self._rows)
 
@@ -114,11 +107,18 @@ class Table:
 
     def _drop_totals(self) -> None:
         places = [self._places[column] for column in (X, Y, LAT, LON) if column in self._places]
-        self.keep(
-            not (places and all(values[at] == "" for at in places))
-            or not _TOTAL.match(next(str(value) for value in values if value != ""))
-            for _, values in self._rows
-        )
+        totals = set()
+        for row, values in self._rows:
+            if places and all(values[at] == "" for at in places):
+                label = next(str(value) for value in values if value != "")
+                if match := _TOTAL.match(label):
+                    totals.add(row)
+                if match and any(map(str.isalpha, label[match.end() :])):
+                    warn(
+                        f"{self.path}: row {row} ({label!r}) has no position, and is left out as "
+                        "a row of totals: give its position, or delete it."
+                    )
+        self.keep(row not in totals for row in self.row_numbers)
 
     def _find(self, header: str, key: str) -> int | None:
         """The place of a header that the scenario names under `key`."""
@@ -138,7 +138,7 @@ class Table:
             return
         labels = {value: _label(value) for value in set(self._values(at))}
         absent = [repr(value) for value in wanted if _label(value) not in labels.values()]
-        has = listed([f"{text!r} ({n:,})" for text, n in self.counts(self.headers[at]).items()])
+        has = self.shown(self.headers[at], 12)
         message = f"no row has {' or '.join(absent)} under {header!r}: in layout.where, give {has}."
         if len(absent) == len(wanted):
             self.problems.add(message)
@@ -193,8 +193,8 @@ class Table:
             return
         if column in c.TOTALS and any(total in self for total in c.TOTALS):
             return
-        if column.units:
-            places = [at for at in places if self._holds_numbers(at) or column in _HEMISPHERES]
+        if column.units and column not in _HEMISPHERES:
+            places = [at for at in places if self.holds_numbers(self.headers[at])]
         if places and column not in self._places:
             self._places[column] = places[0]
             self._free.remove(places[0])
@@ -220,6 +220,10 @@ class Table:
         for value, n in Counter(self._values(self.headers.index(header))).items():
             counts[spellings.setdefault(_label(value), _text(value))] += n
         return dict(counts.most_common())
+
+    def shown(self, header: str, most: int = 6) -> str:
+        """The most common values under `header`, each with its number of rows."""
+        return listed([f"{text[:40]!r} ({n:,})" for text, n in self.counts(header).items()], most)
 
     def __contains__(self, column: Column) -> bool:
         return column in self._places
@@ -267,44 +271,8 @@ class Table:
                 return True
         return False
 
-    def check_absent(self, topic: Column, *choices: Column, assumed: str = "") -> None:
-        """Before an optional column gets its default, make sure that none was meant as it.
-
-        If a number is `assumed`, any unknown column of numbers may hold it, in another language.
-        """
-        if choices[0] in self.choices.columns or self.report_mistyped(*choices):
-            return
-        if self.problems.of_table:  # nothing is assumed, since nothing is loaded
-            return
-        suspects = [text for text in self.ignored if vocabulary.mentions(text, topic)]
-        for text in suspects:
-            guess = vocabulary.guess(text)
-            key = guess[0].name if guess and guess[0] in c.PARTS else choices[0].name
-            warn(
-                f"{self.path}: {f'{assumed}, and ' * bool(assumed)}the column {text!r} is ignored. "
-                f"To use it, {self._how(key, text)}."
-            )
-        if assumed and not suspects and (numeric := self.unknown_numbers):
-            headers = listed([*map(repr, numeric)], 40)
-            warn(
-                f"{self.path}: {assumed}. If an ignored column ({headers}) "
-                f"says otherwise, {self._how(choices[0].name, TO_FILL_IN)}."
-            )
-
-    @property
-    def unknown_numbers(self) -> list[str]:
-        """The headers of the columns of numbers whose meaning is not even guessed."""
-        known = {header for header, _ in band_columns(self.headers)}
-        numeric = [self.headers[at] for at in self._free if self._holds_numbers(at)]
-        return [text for text in numeric if text not in known and not vocabulary.guess(text)]
-
-    def _how(self, key: str, header: str) -> str:
-        if not self.problems.curable:
-            return f"head it {key}"
-        return f'write {in_words(column_cure(key, header))}; {key} = "" says that there is none'
-
-    def _holds_numbers(self, at: int) -> bool:
-        filled = [str(value) for value in self._values(at) if value != ""]
+    def holds_numbers(self, header: str) -> bool:
+        filled = [str(value) for value in self._values(self.headers.index(header)) if value != ""]
         sample = filled[:: len(filled) // 200 + 1]
         return sum(bool(numerals.split_quantity(text)) for text in sample) >= len(sample) / 2 > 0
 
@@ -340,14 +308,25 @@ class Table:
             else:
                 if number is None or not math.isfinite(float(number)):
                     number = math.nan
-                    self._report_value(row, column, value)
+                    self.report_value(row, column, value)
             numbers.append(float(number))
         if undecided:
             self.problems.add(undecided[0])
         return numbers
 
-    def _report_value(self, row: int, column: Column, value: Value) -> None:
-        header, cure = self.header(column), SKIP
+    def peek(
+        self, column: Column, header: str = "", unit: str = "", empty: float | None = None
+    ) -> np.ndarray:
+        """`numbers`, without noting a problem; or what they would be, if `header` were `column`."""
+        trial = copy.copy(self)
+        trial.problems = Problems(curable=False)
+        if header:
+            trial._places = {**self._places, column: self.headers.index(header)}
+            trial.choices = replace(self.choices, columns={column: (header, unit)}, defaults={})
+        return np.array(trial.numbers(column, empty))
+
+    def report_value(self, row: int, column: Column, value: Value, header: str = "") -> None:
+        header, cure = header or self.header(column), SKIP
         if value == "" and (usual := c.USUAL.get(column)):
             cure = ("layout.defaults", *usual)
         text = f"{header} is {'empty' if value == '' else repr(value)}: give a finite number."

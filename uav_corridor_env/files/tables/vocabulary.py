@@ -153,7 +153,7 @@ def in_tenths(header: str) -> bool:
 
 def mentions(header: str, column: Column) -> bool:
     """Whether `header` has a word for the tilt or the power in it, or else the column's name."""
-    words = {c.DOWNTILT: f"{_TILT} 下倾 absenkung", c.POWER: f"{_WORDS[c.POWER]} eirp"}
+    words = {c.DOWNTILT: f"{_TILT} 下倾 absenkung", c.POWER: f"{_WORDS[c.POWER]} epre"}
     if column is c.DOWNTILT and (guessed := guess(header)) and guessed[0] in c.TILTS:
         return True
     return bool(re.search(_any_of(words.get(column, column.name)), fold(header)))

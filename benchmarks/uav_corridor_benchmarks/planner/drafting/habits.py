@@ -1,4 +1,4 @@
-"""What vendors' exports take for granted: tilts in tenths, cells off the air, coded bandwidths."""
+"""What vendors' exports take for granted: tilts in tenths, and cells off the air."""
 
 import re
 
@@ -6,20 +6,18 @@ import numpy as np
 
 from uav_corridor_benchmarks.planner.drafting.draft import Draft
 from uav_corridor_env.files.tables import columns as c
-from uav_corridor_env.files.tables.problems import listed
 from uav_corridor_env.files.tables.table import Table
 from uav_corridor_env.files.tables.vocabulary import fold
 
 _UNUSUAL_TILT_DEG = 20
-_SWITCH = re.compile("(cell|is)?(active|activated|enabled|onair)")
-_STATE = re.compile("(cell|site|sector)?(status|(admin|administrative|active|activation)state)")
+_STATE = re.compile(
+    "(cell|site|sector|is)?(status|(admin|administrative|active|activation)state|"
+    "active|activated|enabled|onair)"
+)
 _OFF = re.compile(
     "(cell)?(inactive|deactive|deactivated|disabled|locked|off|offair|planned|dismantled|"
-    "decommissioned)"
+    "decommissioned)|false|no|n|0|falsch|faux|falso"
 )
-_NO = re.compile("false|no|n|0|falsch|faux|falso")
-_BANDWIDTH = re.compile("(cell|carrier)?(dl|downlink)?(ch|channel)?(bandwidth|bw)(dl)?([mk]hz)?")
-_RESOURCE_BLOCKS = {6: 1.4, 15: 3, 25: 5, 50: 10, 75: 15, 100: 20}  # LTE's, and their MHz
 
 
 def adopt_tenths(draft: Draft, table: Table) -> bool:
@@ -27,8 +25,7 @@ def adopt_tenths(draft: Draft, table: Table) -> bool:
     tilts: dict[c.Column, np.ndarray] = {}
     for column in c.TILTS:
         if column in table and not table.in_tenths(column):
-            with table.problems.ignored():
-                values = np.array(table.numbers(column, 0.0))
+            values = table.peek(column, empty=0.0)
             values = values[np.isfinite(values) & (values != 0)]
             # The sign of a bare tilt is settled first.
             if (
@@ -50,39 +47,10 @@ def adopt_tenths(draft: Draft, table: Table) -> bool:
 def leave_out_inactive(draft: Draft, table: Table) -> None:
     """A cell that is off the air neither serves nor interferes."""
     for header in table.ignored:
-        is_switch = _SWITCH.fullmatch(fold(header))
-        if is_switch or _STATE.fullmatch(fold(header)):
-            counts = table.counts(header)
-            off = [
-                v
-                for v in counts
-                if _OFF.fullmatch(fold(v)) or (is_switch and _NO.fullmatch(fold(v)))
-            ]
-            if 0 < len(off) < len(counts):
-                left_out = listed([f"{value} ({counts[value]:,})" for value in off])
-                why = f"cells that seem to be off the air are left out: {left_out}."
-                draft.assume("layout.where", header, [v for v in counts if v not in off], why)
-
-
-def bandwidth_of(table: Table) -> tuple[float, str] | None:
-    """In MHz, by the most common value of a column that is clear about it; and that header."""
-    for header in table.ignored:
-        if match := _BANDWIDTH.fullmatch(fold(header)):
-            value = next(filter(None, table.counts(header)), "").lower().replace(",", ".")
-            # A bare "BW" may be a beamwidth.
-            clear = match[0] != "bw" or "hz" in value
-            if clear and (mhz := _mhz(value, in_mhz=match[6] == "mhz")):
-                return mhz, header
-    return None
-
-
-def _mhz(value: str, in_mhz: bool) -> float | None:
-    if not (match := re.fullmatch(r"(\D*)(\d+(?:\.\d+)?)(\D*)", value)):
-        return None
-    number = float(match[2])
-    if match[1].endswith("bw_n") or "rb" in match[3]:
-        return _RESOURCE_BLOCKS.get(int(number))
-    if 1400 <= number <= 400_000:
-        return number / 1000
-    # Without a unit, a larger number may count resource blocks.
-    return number if 1.4 <= number <= (400 if in_mhz or "m" in match[3] else 20) else None
+        counts = table.counts(header) if _STATE.fullmatch(fold(header)) else {}
+        # A status of 0 may be a code for anything.
+        codes = ["0"] * ("stat" in fold(header))
+        on = [value for value in counts if value in codes or not _OFF.fullmatch(fold(value))]
+        if 0 < len(on) < len(counts):
+            why = f"the others seem to be off the air, of {table.shown(header)}."
+            draft.assume("layout.where", header, on, why)

@@ -13,21 +13,20 @@ from uav_corridor_benchmarks.planner.drafting import habits, settings
 from uav_corridor_benchmarks.planner.drafting.draft import Draft, Section
 from uav_corridor_env import Cell, Radio
 from uav_corridor_env.errors import InputWarning, located
-from uav_corridor_env.files.cells.cell_table import (
-    carrier_of,
-    mixed_bands,
-    open_cells,
-    read_cells,
-    where_cure,
+from uav_corridor_env.files.cells import bands, tilt_and_power, unread
+from uav_corridor_env.files.cells.cell_table import open_cells, read_cells
+from uav_corridor_env.files.cells.keys import (
+    CELL_COLUMNS,
+    MAX_NEAR_M,
+    REFERENCE_POWER,
+    TableKeys,
+    take_table_keys,
 )
-from uav_corridor_env.files.cells.keys import CELL_COLUMNS, MAX_NEAR_M, TableKeys, take_table_keys
 from uav_corridor_env.files.cells.positions import NEAR, Positions
-from uav_corridor_env.files.cells.tilt_and_power import MOST_DBM
 from uav_corridor_env.files.routes.corridors import missing_keys
 from uav_corridor_env.files.scenario_file import corridors_of, first_position_deg
 from uav_corridor_env.files.tables import columns as c
 from uav_corridor_env.files.tables import vocabulary
-from uav_corridor_env.files.tables.bands import band_columns
 from uav_corridor_env.files.tables.grid import Grid
 from uav_corridor_env.files.tables.problems import SKIP, TO_FILL_IN, Problem, TableError, listed
 from uav_corridor_env.files.tables.table import Table
@@ -61,11 +60,13 @@ def draft_scenario(cells: Path, routes: Sequence[Path], folder: Path, sheet: str
     table.prefer_distinct(c.NAME, within=c.SITE)
     known = [f"{column.name} in {table.header(column)!r}" for column in _COLUMNS if column in table]
     draft.remarks.append(f"Recognised: {', '.join(known) or 'no column'}.")
-    bandwidth = habits.bandwidth_of(table)
-    used = {*dict(band_columns(grid.header)), *draft["layout.where"], bandwidth and bandwidth[1]}
-    if ignored := [text for text in table.ignored if text not in used]:
+    if ignored := unread.unread(table):
         draft.remarks.append(f"Columns that are not read: {listed(ignored, 200)}.")
-    settings.add_radio(draft, found, bandwidth)
+    if found and (headers := unread.categories(table)):
+        values = "; ".join(f"{header!r} has {table.shown(header)}" for header in headers)
+        why = "If one marks cells that are off the air or indoors, list the values to keep under"
+        draft.assume("layout", "unread_columns", headers, f"{values}. {why} [layout.where].")
+    settings.add_radio(draft, found, bands.bandwidth_of(table))
     settings.add_antenna(draft, Table(grid, (c.ANTENNA,), table.choices))
     settings.add_limits(draft, found)
     return draft
@@ -103,59 +104,56 @@ def _name_columns(draft: Draft, grid: Grid) -> None:
     table = _table(draft, grid, guess=True)
     table.prefer_distinct(c.NAME, within=c.SITE)
     for column in _COLUMNS:
-        if column in table.guessed:
-            header, key = table.header(column), column.name
-            if column is c.TILT:
-                key = _tilt_key(table)
-            elif column is c.POWER:
-                key = _power_key(table)
-            if column in c.PARTS and "additional" in vocabulary.fold(header):
-                why = "a tilt that is built into the antenna's pattern is not counted."
-                draft.assume(_NAMES, key, header, why)
-            elif key == column.name and (column is not c.POWER or table.unit(column)):
-                draft.set(_NAMES, key, header)
-            else:
-                draft.assume(_NAMES, key, header, "the header does not give its sign or unit.")
-
-
-def _tilt_key(table: Table) -> str:
-    known = [value for value in table.numbers(c.TILT) if not math.isnan(value)]
-    return c.TILT.name if known and np.median(known) < 0 else c.DOWNTILT.name
-
-
-def _power_key(table: Table) -> str:
-    known = [value for value in table.numbers(c.POWER) if not math.isnan(value)]
-    if table.unit(c.POWER) or not known:
-        return c.POWER.name
-    if max(known) > MOST_DBM or all(value % 10 == 0 for value in known):
-        return "power_mw" if np.median(known) >= 1000 else "power_w"
-    return c.POWER.name
+        header, key, why = table.header(column), column.name, ""
+        if column is c.POWER and tilt_and_power.lacks_unit(table):
+            key, why = tilt_and_power.power_key(table, header), "the header gives no unit"
+        elif column not in table.guessed:
+            continue
+        elif column is c.TILT:
+            key, why = tilt_and_power.tilt_key(table, header), "the header gives no sign"
+        elif column in c.PARTS and "additional" in vocabulary.fold(header):
+            why = "a tilt that is built into the antenna's pattern is not counted"
+        if why:
+            draft.assume(_NAMES, key, header, f"{why}: {table.shown(header)}.")
+        else:
+            draft.set(_NAMES, key, header, f"guessed: {table.shown(header, 3)}")
 
 
 def _read(draft: Draft, grid: Grid, routes: Sequence[Path]) -> list[Cell]:
     """The cells, once every cure is adopted; none if the user has to help."""
-    widest = Radio(min_power_dbm=-30, max_power_dbm=80)
     # Heights do not matter to the cut, and may not be known yet.
     entries = [{"route": str(path), "height_m": 100} for path in routes]
+    start_deg = first_position_deg(entries, Path())
     for _ in range(_MAX_ROUNDS):
-        table = _table(draft, grid)
-        _add_defaults(draft, table)
-        positions = Positions(table, None, prefer_degrees=bool(routes))
+        table, crs = _table(draft, grid), draft["layout"].get("crs")
+        positions = Positions(table, None, bool(routes), crs)
         corridors = []
         if routes and positions.usable and positions.in_degrees:
-            positions.fix_origin(first_position_deg(entries, Path()))
+            positions.fix_origin(start_deg)
             corridors = corridors_of(entries, Path(), positions.origin_deg)
             _choose_reach(draft, positions, positions.distances_m(corridors))
         if _choose_band(draft, table) or habits.adopt_tenths(draft, table):
             continue
+        mhz = (bands.bandwidth_of(table) or [settings.USUAL_MHZ])[0]
+        widest = Radio(min_power_dbm=-30, max_power_dbm=80, bandwidth_mhz=mhz)
+        _adopt_reference_power(draft, table, widest)
+        _add_defaults(draft, _table(draft, grid))
         table = _table(draft, grid)
-        positions = Positions(table, positions.origin_deg if corridors else None, bool(routes))
+        positions = Positions(table, positions.origin_deg if corridors else None, bool(routes), crs)
+        positions.check_reach(start_deg)
         try:
             return read_cells(table, positions, _keys(draft), widest, corridors)
         except TableError as error:
-            if not _adopt(draft, error.problems, table) or TO_FILL_IN in draft[_NAMES].values():
+            adopted = _adopt(draft, error.problems, table)
+            if not adopted or TO_FILL_IN in (*draft[_NAMES].values(), draft["layout"].get("crs")):
                 break
     return []
+
+
+def _adopt_reference_power(draft: Draft, table: Table, radio: Radio) -> None:
+    for header in unread.suspects(table, c.POWER)[::-1] if c.POWER not in table else ():
+        if remark := tilt_and_power.power_cures(table, header, radio)[1]:
+            draft.assume(_NAMES, REFERENCE_POWER, header, f"{remark}.")
 
 
 def _add_defaults(draft: Draft, table: Table) -> None:
@@ -166,12 +164,8 @@ def _add_defaults(draft: Draft, table: Table) -> None:
                 draft.unset("layout.defaults", key)
             continue
         why = "no column was found for it, so this is a usual value."
-        if column is not c.HEIGHT:
-            suspects = [text for text in table.ignored if vocabulary.mentions(text, column)]
-        else:
-            suspects = table.unknown_numbers
-        if suspects:
-            why += f" If one has it ({listed(suspects, 8)}), name that under [{_NAMES}]."
+        if suspects := [f"{h!r}: {table.shown(h, 3)}" for h in unread.suspects(table, column)]:
+            why += f" If one has it ({'; '.join(suspects[:8])}), name that under [{_NAMES}]."
         draft.assume("layout.defaults", key, value, why)
 
 
@@ -190,33 +184,28 @@ def _choose_reach(draft: Draft, positions: Positions, distances_m: np.ndarray) -
 
 def _choose_band(draft: Draft, table: Table) -> bool:
     """Keep the band with the most cells. True if that has cut the table anew."""
-    if mixed := mixed_bands(table):
-        header, counts = mixed
-        value = next(filter(None, counts))
-        others = listed(
-            [f"{each or 'none'} ({n:,})" for each, n in counts.items() if each != value]
-        )
-        why = f"one band is planned at a time. This has {counts[value]:,} cells; others: {others}."
-        draft.assume(*where_cure(header, value), why)
-    elif (carrier := carrier_of(table)) and carrier[0] >= 0.5:
-        draft.set("radio", "carrier_ghz", carrier[0], f"from {carrier[1]}")
+    if mixed := bands.mixed_bands(table):
+        draft.assume(*mixed[0], f"one band is planned at a time, and {mixed[1]}.")
+    elif (carrier := bands.carrier_of(table)) and carrier[0] >= 0.5:
+        ghz, source, exact = carrier
+        (draft.set if exact else draft.assume)("radio", "carrier_ghz", ghz, f"from {source}.")
     return bool(mixed)
 
 
 def _adopt(draft: Draft, problems: Sequence[Problem], table: Table) -> bool:
     """Take the cures. True if there was a new one."""
-    cures = [(cure, problem) for problem in problems for cure in problem.cures]
     cures = [
         (cure, problem)
-        for cure, problem in cures
-        if cure[:2] != NEAR[:2] or NEAR[1] in draft["layout"]
+        for problem in problems
+        for cure in problem.cures
+        if draft[cure[0]].get(cure[1]) != cure[2]
+        and (cure[:2] != NEAR[:2] or NEAR[1] in draft["layout"])
     ]
-    cures = [(cure, problem) for cure, problem in cures if draft[cure[0]].get(cure[1]) != cure[2]]
     # Rows are skipped last: another cure may save them.
     cures = [each for each in cures if each[0] != SKIP] or cures
     for (section, key, value), problem in cures:
         why = problem.describe()
-        if value == TO_FILL_IN:
+        if value == TO_FILL_IN and section == _NAMES:
             why = 'fill in the header of this column, or "" if there is none.'
         elif (section, key, value) == SKIP:
             count = len(table.problems.bad_rows)

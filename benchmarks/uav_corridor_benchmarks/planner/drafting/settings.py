@@ -9,6 +9,7 @@ from uav_corridor_env.files.cells.tilt_and_power import ROUNDING
 from uav_corridor_env.files.tables.columns import ANTENNA
 from uav_corridor_env.files.tables.table import Table
 
+USUAL_MHZ = 20
 _POWER_CUT_DB = 3
 _LOWEST_USUAL_DBM = 30
 
@@ -27,7 +28,7 @@ def add_radio(draft: Draft, cells: Sequence[Cell], bandwidth: tuple[float, str] 
         draft.set("radio", "bandwidth_mhz", bandwidth[0], f"from {bandwidth[1]}")
     else:
         why = "a usual width. It sets the noise and the rates."
-        draft.assume("radio", "bandwidth_mhz", 20, why)
+        draft.assume("radio", "bandwidth_mhz", USUAL_MHZ, why)
     powers_dbm = [cell.power_dbm for cell in cells if cell.power_dbm is not None]
     free_dbm = [c.power_dbm for c in cells if c.power_dbm is not None and not c.fixed]
     if free_dbm:

@@ -141,3 +141,33 @@ def test_a_workbook_is_parsed_once(init, monkeypatch, capsys):
     assert init(saved.getvalue(), name="cells.xlsx")[0] == 0
     assert "60 cells" in capsys.readouterr().out
     assert len(opened) == 1
+
+
+@pytest.mark.parametrize(
+    ("headers", "values", "check"),
+    [
+        ("Band", ["L18"] * 3, "carrier_ghz = 1.8: from Band L18"),
+        ("arfcnDL", [636666] * 3, "carrier_ghz = 3.55"),
+        ("Power", [40, 20, 15], 'power_w = "Power": the header gives no unit'),
+        ("RS Power,Bandwidth (MHz)", ["18.2,20"] * 3, "1,200 subcarriers, which makes up to 49.0"),
+        ("Drift,Inne", ["på,0", "av,0", "på,1"], "'på' (2), 'av' (1); 'Inne' has '0' (2), '1' (1)"),
+    ],
+)
+def test_what_is_guessed_or_unread_is_shown_once(init, capsys, headers, values, check):
+    rows = [f"A,45,-30,30,{120 * i},6,{value}" for i, value in enumerate(values)]
+    status, out = init("\n".join([f"site,lat,lon,h,az,downtilt,{headers}", *rows]))
+    assert status == 0
+    assert check in capsys.readouterr().out
+    scenario = Scenario.load(out)
+    assert scenario.warnings == ()
+    assert scenario.baseline.power_dbm[0] == pytest.approx(49 if "RS" in headers else 46, abs=0.03)
+
+
+def test_a_utm_zone_is_proposed_and_the_corridors_are_listed(init, capsys):
+    status, out = init("site,Easting,Northing,az\nA,263554.0,4987329.5,20")
+    assert status == 0
+    assert Scenario.load(out).layout.origin_deg == pytest.approx((45, -30), abs=1e-5)
+    printed = capsys.readouterr().out
+    assert 'crs = "EPSG:32626"' in printed
+    # 0.01° of longitude at 45° N
+    assert "1. No name: a route 788 m long and 40 m wide, at 100 m" in printed

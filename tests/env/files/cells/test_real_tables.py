@@ -12,9 +12,9 @@ import pytest
 
 from uav_corridor_env import InputError, Scenario
 from uav_corridor_env.errors import InputWarning
+from uav_corridor_env.files.cells.bands import carrier_mhz
 from uav_corridor_env.files.cells.keys import CELL_COLUMNS
 from uav_corridor_env.files.tables import sheets
-from uav_corridor_env.files.tables.bands import carrier_mhz
 from uav_corridor_env.files.tables.columns import ANTENNA
 from uav_corridor_env.files.tables.grid import read_grid
 from uav_corridor_env.files.tables.table import Choices, Table
@@ -62,11 +62,12 @@ def cure_in(error):
     ],
 )
 def test_headers_of_the_trade(header, load_cells, clean):
+    warnings.filterwarnings("ignore", ".*has no unit, and is read as dBm")
     assert load_cells(csv(header)) == clean
 
 
 def test_a_code_page_is_told_by_the_headers(load_cells, clean):
-    header = "基站名称,小区名称,经度,纬度,天线挂高,方位角,机械下倾角,电下倾角,功率"
+    header = "基站名称,小区名称,经度,纬度,天线挂高,方位角,机械下倾角,电下倾角,功率(dBm)"
     with pytest.warns(InputWarning, match='cells_encoding = "gb18030"'):
         assert load_cells(csv(header).encode("gb18030")) == clean
 
@@ -152,6 +153,15 @@ def test_bands_are_never_merged_in_silence(header, high, low, load_cells, clean)
     [
         ("earfcn", "1300", 1815),
         ("earfcn", "6,300", 806),
+        ("earfcn", "1.300E+03", 1815),
+        ("earfcn", "6,30E+03", 806),
+        ("channel", "636666", 3549.99),
+        ("channel", "1300", 1815),
+        ("channel", "62", None),
+        ("band", "L18", 1800),
+        ("band", "L21", 2100),
+        ("layer", "L26", 2600),
+        ("band", "B18", 867.5),
         ("nrarfcn", "636666", 3549.99),
         ("nrarfcn", "428000", 2140),
         ("band", "B3", 1842.5),

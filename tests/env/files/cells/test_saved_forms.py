@@ -108,7 +108,7 @@ def test_configuration(form, write):
     "header",
     [
         "Site ID,Easting,Northing,Antenna Height (m),Azimuth (°),Tilt,Tx Power [dBm],Locked",
-        'eNodeB,X [m],Y [m],"Height\nAGL",Bearing,tilt-deg,TXPOWER,Is fixed',
+        'eNodeB,X [m],Y [m],"Height\nAGL",Bearing,tilt-deg,TXPOWERDBM,Is fixed',
     ],
 )
 def test_header_spellings(header, load_cells):

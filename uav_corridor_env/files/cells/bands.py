@@ -3,6 +3,8 @@
 import re
 
 from uav_corridor_env.files.tables.numerals import ungrouped
+from uav_corridor_env.files.tables.problems import Cure
+from uav_corridor_env.files.tables.table import Table
 from uav_corridor_env.files.tables.vocabulary import fold
 
 # From the finest to the coarsest. Cells of two technologies or operators share no channel either.
@@ -40,6 +42,12 @@ _LTE_BANDS = {
 }  # fmt: skip
 _NAMED_BAND = re.compile(r"(?i)(?<![a-z])(?:band[ae]?|b|n)[ _-]?(\d+)(?![.\d])")
 _NR_BANDS_MHZ = {77: 3750, 78: 3550, 79: 4700, 257: 28_000, 258: 25_875, 260: 38_500, 261: 27_925}
+# Operators name a layer after its hundreds of MHz: L18 is LTE at 1,800 MHz, and not band 18.
+_LAYER = re.compile(r"(?i)(?<![a-z\d])[lug][ _-]?(7|8|9|18|19|21|23|25|26|35)(?![.,]?\d)")
+BANDWIDTH = re.compile("(cell|carrier)?(dl|downlink)?(ch|channel)?(bandwidth|bw)(dl)?([mk]hz)?")
+# The MHz of so many resource blocks: LTE's (TS 36.101), and NR's at 30 kHz (TS 38.104).
+_RESOURCE_BLOCKS = {6: 1.4, 15: 3, 25: 5, 50: 10, 75: 15, 100: 20}
+_NR_BLOCKS = {65: 25, 78: 30, 106: 40, 133: 50, 162: 60, 189: 70, 217: 80, 245: 90, 273: 100}
 
 
 def band_columns(headers: list[str]) -> list[tuple[str, str]]:
@@ -57,9 +65,11 @@ def band_columns(headers: list[str]) -> list[tuple[str, str]]:
 def carrier_mhz(kind: str, value: str) -> float | None:
     """The downlink frequency that `value` stands for in a column of this `kind`, if it is clear."""
     numbers = [float(each) for each in re.findall(r"\d+(?:\.\d+)?", ungrouped(value))]
-    if not numbers or kind in ("system", "channel"):
+    if not numbers or kind == "system":
         return None
     number = max(numbers)
+    if kind == "channel":  # of any technology: GSM's end at 1,023
+        return carrier_mhz("earfcn", value) if number > 1023 else None
     if kind == "uarfcn":
         return number / 5 if 10_562 <= number <= 10_838 else None
     if kind == "nrarfcn" or (kind == "earfcn" and number > 100_000):
@@ -76,6 +86,8 @@ def carrier_mhz(kind: str, value: str) -> float | None:
     # A band's name may hold other numbers: "4G B3", or "Band 7 - 20MHz".
     if kind != "layer" and "ghz" not in value.lower() and (named := _NAMED_BAND.search(value)):
         kind, number = "band", float(named[1])
+    elif layer := _LAYER.search(value):
+        return 100 * float(layer[1])
     if "ghz" in value.lower() or (number < 100 and (number % 1 or kind == "frequency")):
         return number * 1000
     if kind == "frequency" and number > 100_000:
@@ -84,3 +96,57 @@ def carrier_mhz(kind: str, value: str) -> float | None:
         first, last, lowest_mhz = _LTE_BANDS[int(number)]
         return lowest_mhz + (last + 1 - first) / 20
     return _NR_BANDS_MHZ.get(int(number)) if kind == "band" else None
+
+
+def mixed_bands(table: Table) -> tuple[Cure, str] | None:
+    """If the rows differ in band: how to keep the most common, and the values that show it."""
+    found = band_columns(table.headers)
+    # LTE and NR rows may each leave the other's channel empty.
+    empty_counts = sum(kind.endswith("arfcn") for _, kind in found) > 1
+    for header, _ in found:
+        counts = table.counts(header)
+        if len(counts) - ("" in counts and not empty_counts) > 1:
+            value = next(filter(None, counts))
+            whole = value.isascii() and value.isdigit() and len(value) < 16
+            cure = "layout.where", header, [int(value) if whole else value]
+            return cure, f"{header!r} shows {len(counts)} bands: {table.shown(header, 12)}"
+    return None
+
+
+def carrier_of(table: Table) -> tuple[float, str, bool] | None:
+    """In GHz, by the finest band column's most common value; that value; and if it is exact."""
+    for header, kind in band_columns(table.headers):
+        for value in list(table.counts(header))[:1]:
+            if (mhz := carrier_mhz(kind, value)) is not None and 300 <= mhz <= 100_000:
+                return round(mhz / 1000, 3), f"{header} {value}", kind.endswith("arfcn")
+    return None
+
+
+def subcarriers(bandwidth_mhz: float) -> int:
+    """Those of the nearest standard channel."""
+    widths_mhz = _RESOURCE_BLOCKS | _NR_BLOCKS
+    return 12 * min(widths_mhz, key=lambda blocks: abs(widths_mhz[blocks] - bandwidth_mhz))
+
+
+def bandwidth_of(table: Table) -> tuple[float, str] | None:
+    """In MHz, by the most common value of a column that is clear about it; and that header."""
+    for header in table.ignored:
+        if match := BANDWIDTH.fullmatch(fold(header)):
+            value = next(filter(None, table.counts(header)), "").lower().replace(",", ".")
+            # A bare "BW" may be a beamwidth.
+            clear = match[0] != "bw" or "hz" in value
+            if clear and (mhz := _mhz(value, in_mhz=match[6] == "mhz")):
+                return mhz, header
+    return None
+
+
+def _mhz(value: str, in_mhz: bool) -> float | None:
+    if not (match := re.fullmatch(r"(\D*)(\d+(?:\.\d+)?)(\D*)", value)):
+        return None
+    number = float(match[2])
+    if match[1].endswith("bw_n") or "rb" in match[3]:
+        return _RESOURCE_BLOCKS.get(int(number))
+    if 1400 <= number <= 400_000:
+        return number / 1000
+    # Without a unit, a larger number may count resource blocks.
+    return number if 1.4 <= number <= (400 if in_mhz or "m" in match[3] else 20) else None
