@@ -123,6 +123,8 @@ def _with_cells(
         positions.fix_origin(first_position_deg(entries or [], folder))
         if entries is not None:
             found["corridors"] = corridors_of(entries, folder, positions.origin_deg)
+    elif entries and all(entry.get("whole_sky") for entry in entries):
+        found["corridors"] = corridors_of(entries, folder, None)  # no cut can help
     with located(path):
         corridors = found.get("corridors", PAPER_CORRIDORS)
         cells = read_cells(table, positions, keys, parts.get("radio", Radio()), corridors)

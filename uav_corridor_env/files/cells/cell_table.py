@@ -60,10 +60,7 @@ def _with_points(grid: Grid, at: int, headers: list[str]) -> Grid:
 def read_cells(
     table: Table, positions: Positions, keys: TableKeys, radio: Radio, corridors: Sequence[Any]
 ) -> list[Cell]:
-    """The cells in the table's order. Raises one error for all that is wrong with them.
-
-    `corridors` matter only with `near_corridors_m`.
-    """
+    """The cells in the table's order. Raises one error for all that is wrong with them."""
     _check_columns(table, positions)
     beyond = [False] * len(table)
     if keys.near_corridors_m is not None and positions.usable:
@@ -86,6 +83,8 @@ def read_cells(
     skipped = {row for each in table.problems.of_rows if SKIP in each.cures for row in each.rows}
     if keys.skip_bad_rows or skipped.issuperset(table.row_numbers):
         table.problems.withdraw(SKIP)
+    if corridors and all(isinstance(corridor, Sky) for corridor in corridors):
+        table.problems.withdraw(NEAR)
     table.problems.check(keys.skip_bad_rows and any(good))
     if not any(good):
         raise InputError("has no cells below its header: add a row for each.")

@@ -83,7 +83,7 @@ class Problems:
 
     def withdraw(self, cure: Cure) -> None:
         """Do not offer a cure that cannot work."""
-        for problem in self.of_rows:
+        for problem in (*self.of_table.values(), *self.of_rows):
             problem.cures = [other for other in problem.cures if other != cure]
 
     def check(self, skip_bad_rows: bool = False) -> None:

@@ -82,6 +82,13 @@ def test_skipping_is_not_offered_if_no_row_would_be_left(more, load_cells):
     assert "skip_bad_rows" not in str(error.value)
 
 
+def test_a_cut_is_not_offered_without_a_corridor_to_cut_to(load_cells):
+    province = "site,lat,lon,h,az" + "".join(f"\nS{i},{40 + i / 2},-30,25,0" for i in range(30))
+    with pytest.raises(InputError, match="limit is 200 km") as error:
+        load_cells(province, "[[corridors]]\nwhole_sky = true\nheight_m = 90")
+    assert "near_corridors_m" not in str(error.value)
+
+
 @pytest.mark.parametrize("header", ["Half power beamwidth", "Ant_BW", "Öffnungswinkel", "EIRP"])
 def test_another_quantity_is_not_offered_as_the_power(header, load_cells):
     assert load_cells(table(f"h,{header}", "30,65", "30,65")).warnings == ()
