@@ -52,15 +52,21 @@ class CMAES(Agent):
             self._strategy = family(space, budget=problem.budget).es
         self._generation: list[NDArray[np.float64]] = []
         self._losses: list[float] = []
+        self._asked: Configuration | None = None
 
     def ask(self) -> Configuration:
         if not self._generation:
             with self._global_state:
                 self._generation = self._strategy.ask()
-        return self._configuration(self._generation[len(self._losses)])
+        self._asked = self._configuration(self._generation[len(self._losses)])
+        return self._asked
 
     def tell(self, configuration: Configuration, value: float) -> None:
         super().tell(configuration, value)
+        if configuration != (self._asked or self.ask()):  # it takes the asked one's place
+            offset = self.problem.to_vector(configuration) - self._centre
+            self._generation[len(self._losses)] = offset
+        self._asked = None
         self._losses.append(-value)
         if len(self._losses) == len(self._generation):
             with self._global_state:

@@ -6,6 +6,7 @@ import numpy as np
 
 from uav_corridor_agents.agent import Agent
 from uav_corridor_agents.problem import Problem
+from uav_corridor_agents.support.asked import check_asked
 from uav_corridor_env import Configuration
 from uav_corridor_env.errors import check_number
 
@@ -15,7 +16,7 @@ _LEAST_STEP = 0.02
 class CoordinateSearch(Agent):
     """From the start, move one tilt or power at a time, up or else down, and keep what is better.
 
-    A sweep visits the tilts in random order, and then the powers. It recommends where it stands.
+    A sweep takes the tilts in random order, and then the powers. It recommends where it stands.
 
     Args:
         step_size: The first sweep's step, as a share of each range.
@@ -39,6 +40,7 @@ class CoordinateSearch(Agent):
         return self._next
 
     def tell(self, configuration: Configuration, value: float) -> None:
+        check_asked("coordinate", configuration, self._next)
         super().tell(configuration, value)
         self._next = self._search.send(value)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from uav_corridor_agents.agent import Agent
 from uav_corridor_agents.problem import Problem
+from uav_corridor_agents.support.asked import check_asked
 from uav_corridor_agents.support.global_random import PrivateRandomState
 from uav_corridor_agents.support.options import check_options, unknown_class
 from uav_corridor_env import Configuration
@@ -46,6 +47,8 @@ class NevergradOptimizer(Agent):
         return self.problem.to_configuration(self._candidate.value)
 
     def tell(self, configuration: Configuration, value: float) -> None:
+        asked = self.problem.to_configuration(self._candidate.value)
+        check_asked("a Nevergrad optimizer", configuration, asked)
         super().tell(configuration, value)
         with self._global_state:
             self._optimizer.tell(self._candidate, -value)

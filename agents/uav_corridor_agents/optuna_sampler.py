@@ -36,6 +36,7 @@ class OptunaSampler(Agent):
         self._study = optuna.create_study(direction="maximize", sampler=kind(**options))
         unit = optuna.distributions.FloatDistribution(0, 1)
         self._space = {f"x{i:05}": unit for i in range(problem.dim)}
+        self._asked: Configuration | None = None
         if problem.limits is not None:  # today's settings come first
             today = problem.to_vector(problem.start).tolist()
             self._study.enqueue_trial(dict(zip(self._space, today, strict=True)))
@@ -43,8 +44,15 @@ class OptunaSampler(Agent):
     def ask(self) -> Configuration:
         self._trial = self._study.ask(self._space)
         values = self._trial.params
-        return self.problem.to_configuration([values[name] for name in self._space])
+        self._asked = self.problem.to_configuration([values[name] for name in self._space])
+        return self._asked
 
     def tell(self, configuration: Configuration, value: float) -> None:
         super().tell(configuration, value)
-        self._study.tell(self._trial, value)
+        if configuration != self._asked:
+            vector = self.problem.to_vector(configuration).tolist()
+            params = dict(zip(self._space, vector, strict=True))
+            trial = optuna.create_trial(params=params, distributions={**self._space}, value=value)
+            self._study.add_trial(trial)
+        else:
+            self._study.tell(self._trial, value)

@@ -1,24 +1,28 @@
-"""`twin-bo`: measure a plan that a draw from the posterior favours, correct the model, repeat."""
+"""`twin-bo`: measure a plan that a draw from the posterior favours, correct the model, repeat.
 
-from collections.abc import Generator
+The features φ are in `twin_model/model.py`, and the numbered equations in `posterior.py` there.
+"""
 
 import numpy as np
 
 from uav_corridor_agents.agent import Agent
 from uav_corridor_agents.problem import Problem
 from uav_corridor_agents.search import check_settings
-from uav_corridor_agents.search.fixed_drops import Array
-from uav_corridor_agents.twin_model import Model, Planner
-from uav_corridor_agents.twin_model.posterior import Posterior
+from uav_corridor_agents.search.plan_model import Array
+from uav_corridor_agents.twin_model.model import CorrectedModel
+from uav_corridor_agents.twin_model.planning import ModelSearch
+from uav_corridor_agents.twin_model.posterior import WeightPosterior
 from uav_corridor_agents.twin_model.prior import prior_of
-from uav_corridor_env import Configuration
+from uav_corridor_env import Configuration, InputError
 from uav_corridor_env.errors import check_flag
+from uav_corridor_env.simulation.legal import settings_of
 
 _MOST_EVALUATIONS = 1000  # the posterior's cost grows with the cube
 _ROUNDS = 12  # each ends by refitting, and by planning on the posterior's mean
-_ROUND_VISITS, _LAST_VISITS, _DRAW_VISITS = 50, 400, 18
-# Of the first draw and of the last: its spread against the posterior's own, and `Planner.vary`'s.
+_ROUND_SCANS, _LAST_SCANS, _DRAW_SCANS = 50, 400, 18
+# Of the first draw and of the last: its spread against the posterior's own, and `vary`'s turnover.
 _SPREADS, _TURNOVERS = (1.0, 0.6), (0.5, 0.1)
+_LEADERS = 3  # the measured plans that compete with the model's best
 _CAUTION = 0.5  # standard deviations that are taken off a plan's gain before recommending
 
 
@@ -49,53 +53,60 @@ class TwinBO(Agent):
         self._parts = {name: check_flag(name, value) for name, value in parts.items()}
         self._plan = problem.knowledge.baseline
         self._next: Configuration | None = self._plan
-        self._search = self._plans()
-        next(self._search)
+        self._budget, self._measured = min(problem.budget, _MOST_EVALUATIONS), list[Array]()
+        self._round_ends = {1, *np.ceil(np.linspace(0, self._budget, _ROUNDS + 1)).tolist()}
 
     def ask(self) -> Configuration | None:
         return self._next
 
     def tell(self, configuration: Configuration, value: float) -> None:
+        """It learns from any legal plan, asked for or not."""
+        if self._next is None:  # it has stopped
+            return
+        if configuration not in (self._next, self.problem.nearest_legal(configuration)):
+            raise InputError("twin-bo was told an illegal plan: measure problem.nearest_legal's.")
         super().tell(configuration, value)
-        try:
-            self._next = self._search.send(value)
-        except StopIteration:
+        if not self._measured and not self._start():
             self._next = None
+            return
+        self._measured.append(settings := settings_of(configuration))
+        self._posterior.add(self._model.features(settings), value)  # eq. 1
+        count = len(self._measured)
+        settings = self._end_round() if count in self._round_ends else self._thompson(settings)
+        self._next = Configuration(*settings) if count < self._budget else None
 
     def recommend(self) -> Configuration:
         return self._plan
 
-    def _plans(self) -> Generator[Configuration, float, None]:
-        # The model is built after this: agents are also made only to check their options.
-        value = yield self._plan
-        budget, rng, work = min(self.problem.budget, _MOST_EVALUATIONS), self.rng, self._effort**0.5
-        model = Model(self.problem.knowledge, rng, self._effort)
-        if not len(model.menu.movable):
-            return
-        posterior = Posterior(prior_of(model, **self._parts), budget, rescale=not model.exact)
-        planner = Planner(model)
-        look = max(3, round(_DRAW_VISITS * work * min(1, 150 / budget) ** 0.5))
-        ends = {1, *np.ceil(np.linspace(0, budget, _ROUNDS + 1)).astype(int).tolist()}
+    def _start(self) -> bool:
+        """Gives whether any cell can move. Not sooner: agents are also made to check options."""
+        model = self._model = CorrectedModel(self.problem.knowledge, self.rng, self._effort)
+        if not len(model.trials.movable):
+            return False
+        prior = prior_of(model, **self._parts)
+        self._posterior = WeightPosterior(prior, self._budget, rescale=not model.exact)
+        self._search, self._best = ModelSearch(model), model.today
+        return True
 
-        best = settings = model.today
-        measured: list[Array] = []
-        for count in range(1, budget + 1):
-            posterior.add(model.features(settings), value)
-            measured.append(settings)
-            if count in ends:
-                posterior.fit()
-                model.weigh(posterior.weights(rng))
-                leaders = [measured[i] for i in np.argsort(-posterior.gains())[:3]]
-                visits = work * (_LAST_VISITS if count == budget else _ROUND_VISITS)
-                best = settings = planner.improve([best, *leaders], visits)
-                options = [best, *leaders, model.today]
-                gains = np.array([posterior.gain(model.features(each)) for each in options])
-                self._plan = Configuration(*options[int((gains @ [1, -_CAUTION]).argmax())])
-            else:
-                spread, turnover = (
-                    float(np.interp(count, (0, budget), each)) for each in (_SPREADS, _TURNOVERS)
-                )
-                model.weigh(posterior.weights(rng, spread))
-                settings = planner.vary(settings, look, turnover)
-            if count < budget:
-                value = yield Configuration(*settings)
+    def _thompson(self, settings: Array) -> Array:
+        """Raise φ(x)ᵀ w for one draw of w, over a few cells of the plan that was measured last."""
+        spread, turnover = (
+            float(np.interp(len(self._measured), (0, self._budget), each))
+            for each in (_SPREADS, _TURNOVERS)
+        )
+        self._model.weigh(self._posterior.weights(self.rng, spread))  # eq. 3
+        scans = _DRAW_SCANS * self._effort**0.5 * min(1, 150 / self._budget) ** 0.5
+        return self._search.vary(settings, max(3, round(scans)), turnover)
+
+    def _end_round(self) -> Array:
+        """Refit θ, maximize φ(x)ᵀ E[w], and recommend by a lower confidence bound."""
+        model, posterior = self._model, self._posterior
+        posterior.fit()
+        model.weigh(posterior.weights(self.rng))  # eq. 3, without a draw
+        leaders = [self._measured[i] for i in np.argsort(-posterior.gains())[:_LEADERS]]
+        scans = _LAST_SCANS if len(self._measured) == self._budget else _ROUND_SCANS
+        self._best = self._search.improve([self._best, *leaders], self._effort**0.5 * scans)
+        options = [self._best, *leaders, model.today]
+        mean, sd = np.transpose([posterior.gain(model.features(each)) for each in options])  # eq. 4
+        self._plan = Configuration(*options[int((mean - _CAUTION * sd).argmax())])
+        return self._best

@@ -9,10 +9,10 @@ import uav_corridor_agents
 from tests.env.pattern_files import mixed_network
 from uav_corridor_agents import Knowledge, Problem
 from uav_corridor_agents.beam_bo import BeamBO
+from uav_corridor_agents.beam_bo.annealer import Annealer
 from uav_corridor_agents.beam_bo.footprint import STATISTICS, Footprints, Goal, Shape, fit_shape
 from uav_corridor_agents.beam_bo.geometry import Geometry
 from uav_corridor_agents.beam_bo.lobes import Lobes
-from uav_corridor_agents.beam_bo.planner import Planner
 from uav_corridor_benchmarks import AgentSpec, Task, get_task
 from uav_corridor_benchmarks.harness import Job, run_job
 from uav_corridor_env import Antenna, Cell, Ground, Layout, Radio, Route, Scenario, Sky
@@ -40,8 +40,8 @@ def run(task, budget, agent="beam-bo", seed=0, **options):
 
 def model_of(scenario, statistic="mean-sinr", z=(0,) * Shape.SIZE):
     geometry = Geometry(Knowledge.of(scenario, statistic, 0.5))
-    view = geometry.view(300, 80, np.random.default_rng(0))
-    return Footprints(view, Shape(np.array(z, float)), Goal(statistic, -5, 46))
+    probes = geometry.probes(300, 80, np.random.default_rng(0))
+    return Footprints(probes, Shape(np.array(z, float)), Goal(statistic, -5, 46))
 
 
 def random_settings(count, n_bs):
@@ -127,7 +127,12 @@ def test_it_imports_nothing_that_simulates():
                 own = node.module.startswith("uav_corridor_agents")
                 imported |= set() if own else {alias.name for alias in node.names}
     shapes = {"Antenna", "Area", "Sky", "triangles_of"}
-    assert imported == shapes | {"Configuration", "OUTAGE_THRESHOLD_DB", "check_flag"}
+    assert imported == shapes | {
+        "Configuration",
+        "OUTAGE_THRESHOLD_DB",
+        "check_flag",
+        "direction_of",
+    }
 
 
 def test_its_model_holds_each_cells_measured_pattern():
@@ -156,10 +161,10 @@ def test_greedy_moves_never_lower_the_model_worked_out_afresh(statistic):
     model, weights = model_of(SMALL, statistic), np.array([0.5, 0.5])
     problem = Problem.of(SMALL, budget=1, seed=0)
     start = random_settings(1, SMALL.n_bs)[0]
-    planner = Planner(problem, model, weights, None, start, np.random.default_rng(0))
+    annealer = Annealer(problem, model, weights, None, start, np.random.default_rng(0))
     values = []
-    for move in (planner.best_move, lambda: planner.sweep(range(21)), planner.shift_powers) * 2:
-        values.append(model.features(planner.settings[None])[0] @ weights)
+    for move in (annealer.best_move, lambda: annealer.sweep(range(21)), annealer.shift_powers) * 2:
+        values.append(model.features(annealer.settings[None])[0] @ weights)
         move()
     assert np.diff(values).min() > -1e-4
     assert values[-1] > values[0] + 0.01
@@ -170,6 +175,6 @@ def test_the_fit_recovers_the_decay_that_made_the_observations():
     settings = random_settings(80, SMALL.n_bs)
     values, shape = truth.features(settings) @ [2, 3], Shape(np.zeros(Shape.SIZE))
     for _ in range(3):
-        shape = fit_shape(truth.view, truth.goal, shape, np.ones(2), settings, values)
+        shape = fit_shape(truth.probes, truth.goal, shape, np.ones(2), settings, values)
     np.testing.assert_allclose(shape.decay, truth.shape.decay, rtol=0.05)
     assert shape.floor_db == pytest.approx(truth.shape.floor_db, abs=1)

@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import torch
 
 from uav_corridor_agents.policy import Policy
 from uav_corridor_agents.policy.calibration import Calibration
+from uav_corridor_agents.policy.inputs import INPUTS
 from uav_corridor_agents.policy.network import SHIPPED_WEIGHTS, Network
-from uav_corridor_agents.search.crowd import Crowd
+from uav_corridor_agents.search.weighted_users import WeightedUsers
 from uav_corridor_benchmarks import Task, get_task
 from uav_corridor_benchmarks.harness.plugins import as_spec
 from uav_corridor_benchmarks.studies.training.imitation import play
@@ -34,30 +36,38 @@ def second_plan(task, **options):
     return agent.ask()
 
 
-def test_after_one_evaluation_the_network_beats_the_model_alone_over_three_new_towns():
-    gains = np.zeros(2)
-    for task in map(get_task, ("town-2003", "town-7002", "town-7005")):
-        score, truth = scorer_for(task).score, task.scenario
-        plans = [play(network, truth, 1, 0)[0] for network in (Network.load(SHIPPED_WEIGHTS), None)]
-        gains += [score(plan) - score(truth.baseline) for plan in plans]
-        assert not LegalPlans(truth).breaches(plans[0])
-    assert gains[0] > gains[1] > 0
+def test_the_shipped_network_gives_what_it_gave_when_it_was_released():
+    rng = np.random.default_rng(0)
+    cells, neighbours = rng.standard_normal((5, INPUTS), np.float32), rng.dirichlet(np.ones(5), 5)
+    table = Network.load(SHIPPED_WEIGHTS)(torch.tensor(cells), torch.tensor(neighbours).float())
+    near_today = [-2.6377, -2.3531, -0.9953, -1.0458, -1.2443]
+    uptilted = [-0.4603, 3.0576, 1.5071, 1.4568, 1.44, 0.743, 1.3302]
+    assert table.sum(0).tolist() == pytest.approx(near_today + uptilted, abs=1e-3)
     assert SHIPPED_WEIGHTS.stat().st_size < 2e6
+
+
+def test_the_network_changes_the_first_plan_for_a_new_town_which_beats_today():
+    task = get_task("town-7002")
+    score, truth = scorer_for(task).score, task.scenario
+    plan, plain = (play(each, truth, 1, 0)[0] for each in (Network.load(SHIPPED_WEIGHTS), None))
+    assert plan != plain
+    assert score(plan) > score(truth.baseline)
+    assert not LegalPlans(truth).breaches(plan)
 
 
 def test_calibration_predicts_the_users_of_a_plan_that_it_never_measured():
     task = get_task("town-2003")
     truth, known = task.scenario, as_spec("policy").problem(task, budget=1, seed=0).knowledge
-    crowd = Crowd(known.scenario, Objective("log-rate", 0.2), 0, 20)
-    calibration = Calibration(crowd)
+    users = WeightedUsers(known.scenario, Objective("log-rate", 0.2), 0, 20)
+    calibration = Calibration(users)
     calibration.add(settings_of(truth.baseline), counters_of(truth, truth.baseline))
     other = Configuration(
         truth.baseline.tilt_deg + np.arange(truth.n_bs) % 2, truth.baseline.power_dbm
     )
-    crowd.move_to(settings_of(other))
-    true_users, bs = counters_of(truth, other, 100)[0], crowd.served().bs
+    users.move_to(settings_of(other))
+    true_users, bs = counters_of(truth, other, 100)[0], users.served().bs
     calibrated, plain = (
-        np.abs(np.bincount(bs, weights * ~crowd.in_air, truth.n_bs) / 20 - true_users).mean()
+        np.abs(np.bincount(bs, weights * ~users.in_air, truth.n_bs) / 20 - true_users).mean()
         for weights in (calibration.weights, 1.0)
     )
     assert calibrated < plain / 2

@@ -3,8 +3,8 @@ import pytest
 
 from uav_corridor_agents import Problem
 from uav_corridor_agents.sparse_bo import SparseBO
-from uav_corridor_agents.sparse_bo.menu import Menu
-from uav_corridor_agents.sparse_bo.model import Model
+from uav_corridor_agents.sparse_bo.choices import CellChoices
+from uav_corridor_agents.sparse_bo.surrogate import NearlyAdditiveGP
 from uav_corridor_env import InputError, Layout, Limits, Scenario
 
 USEFUL = [2, 9, 16]
@@ -67,15 +67,15 @@ def test_without_learning_the_values_make_no_difference():
 
 
 def test_an_additive_model_is_bayesian_linear_regression():
-    menu, rng = Menu(problem_of(tilt_deg=(-20, 20)), prior=True), np.random.default_rng(0)
-    model, plans = Model(menu, interactions=False), rng.integers(88, size=(40, 21))
+    space, rng = CellChoices(problem_of(tilt_deg=(-20, 20)), prior=True), np.random.default_rng(0)
+    model, plans = NearlyAdditiveGP(space, interactions=False), rng.integers(88, size=(40, 21))
     for plan in plans:
         model.add(plan, rng.normal())
     model.update()
-    design = np.array([[*menu.point(plan), 100] for plan in plans])  # the last is the offset
+    design = np.array([[*space.point(plan), 100] for plan in plans])  # the last is the offset
     covariance = np.linalg.inv(np.eye(design.shape[1]) + design.T @ design / model._noise**2)
     here, there = plans[0], np.r_[80, plans[0, 1:]]
-    step, effects = np.append(menu.point(there) - menu.point(here), 0), model.effects(here)
+    step, effects = np.append(space.point(there) - space.point(here), 0), model.effects(here)
     assert model.variances(here)[0, 80] == pytest.approx(step @ covariance @ step)
     gain = model.value(there) - model.value(here)
     assert effects[0, 80] - effects[0, here[0]] == pytest.approx(gain)

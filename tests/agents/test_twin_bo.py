@@ -5,8 +5,8 @@ import pytest
 
 from uav_corridor_agents import Knowledge, Problem
 from uav_corridor_agents.twin_bo import TwinBO
-from uav_corridor_agents.twin_model.posterior import Posterior
-from uav_corridor_agents.twin_model.prior import Doubt, Prior
+from uav_corridor_agents.twin_model.posterior import WeightPosterior
+from uav_corridor_agents.twin_model.prior import PriorComponent, WeightPrior
 from uav_corridor_benchmarks import Task, get_task, optimize
 from uav_corridor_benchmarks.cli import main
 from uav_corridor_benchmarks.planner import commands
@@ -61,9 +61,9 @@ def test_it_learns_a_function_in_any_unit_that_runs_against_its_stand_in():
 
 def test_the_posterior_is_that_of_bayesian_linear_regression():
     rng, sizes = np.random.default_rng(0), np.array([1, 2, 0.5], np.float32)
-    prior = Prior(np.array([1.0, 0, 0]), [Doubt(np.arange(3), sizes)], unit=1.0)
+    prior = WeightPrior(np.array([1.0, 0, 0]), [PriorComponent(np.arange(3), sizes)], unit=1.0)
     features, values = rng.normal(size=(6, 3)), rng.normal(size=6)
-    posterior = Posterior(prior, 6, rescale=False)
+    posterior = WeightPosterior(prior, 6, rescale=False)
     for row, value in zip(features, values, strict=True):
         posterior.add(row, value)
     noise = 0.1**0.5  # what is expected before any fit

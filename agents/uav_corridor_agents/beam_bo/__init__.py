@@ -1,4 +1,4 @@
-"""`beam-bo`: the agent, and its geometry, footprint model, planner and surrogate."""
+"""`beam-bo`: the agent, and its geometry, footprint model, annealer and surrogate."""
 
 from uav_corridor_agents.beam_bo.agent import BeamBO
 

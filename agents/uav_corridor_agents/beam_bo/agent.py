@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from uav_corridor_agents.agent import Agent
+from uav_corridor_agents.beam_bo.annealer import Annealer, legalized
 from uav_corridor_agents.beam_bo.belief import Belief
 from uav_corridor_agents.beam_bo.geometry import Array, Array32, Geometry
-from uav_corridor_agents.beam_bo.planner import Planner, legalized
 from uav_corridor_agents.problem import Problem
 from uav_corridor_env import Configuration
 from uav_corridor_env.errors import check_flag
@@ -15,7 +15,7 @@ from uav_corridor_env.errors import check_flag
 _MOST_EVALUATIONS = 1500  # the Gaussian process costs their cube, and has long stopped gaining
 _SURVEY = 30
 _REBUILD_SHARE = 0.6  # of the evaluations
-_PLANNER_VISITS = 20_000  # over all rebuilds: it bounds the agent's own time
+_ANNEALING_SCANS = 20_000  # over all rebuilds: it bounds the agent's own time
 _TRIALS_PER_PLAN = 15
 
 
@@ -32,7 +32,7 @@ class BeamBO(Agent):
     Args:
         footprints: Use the geometric model as the Gaussian process's mean.
         learn: Fit the model's shape to the observations, rather than keep the prior's centre.
-        residual: Let the Gaussian process steer the planner, and not only rank the plans.
+        residual: Let the Gaussian process steer the annealer, and not only rank the plans.
         rebuild: Make the large moves of step 2.
     """
 
@@ -97,7 +97,7 @@ class BeamBO(Agent):
             yield self._survey_plan()
         stake = float(np.std(belief.values)) / n  # roughly what one BS's setting is worth
         sweeps = min(max(500 // n, 6), 20)
-        rebuilds = min(max(_PLANNER_VISITS // (sweeps * n), 5), 40)
+        rebuilds = min(max(_ANNEALING_SCANS // (sweeps * n), 5), 40)
         rebuild_until = _REBUILD_SHARE * self._horizon if self._rebuilds else 0
         while True:
             belief.update()
@@ -120,19 +120,19 @@ class BeamBO(Agent):
         count, sky_share = 1 + int(rng.random() ** 2 * len(self._tunable)), rng.random()
         powers_dbm = high_dbm - 0.75 * (high_dbm - low_dbm) * rng.random(2) ** 3  # ground, sky
         for bs in rng.choice(self._tunable, count, replace=False):
-            tilts_deg = self._belief.model.view.aimed_tilts_deg(bs, 8, rng)
+            tilts_deg = self._belief.model.probes.aimed_tilts_deg(bs, 8, rng)
             tilt_deg = tilts_deg[((tilts_deg > 0) == (rng.random() < sky_share)).argmax()]
             settings[:, bs] = tilt_deg, powers_dbm[int(tilt_deg > 0)]
         return legalized(self.problem, settings)
 
-    def _planner(self, settings: Array32, heights: Array) -> Planner:
-        """A planner on the model and, if it steers, on the Gaussian process's bump `heights`."""
+    def _annealer(self, settings: Array32, heights: Array) -> Annealer:
+        """An annealer on the model and, if it steers, on the Gaussian process's bump `heights`."""
         belief = self._belief
 
         def correction(bs: int, tilt_deg: Array32, power_dbm: Array32) -> Array:
             return belief.bumps(tilt_deg, power_dbm) @ heights[bs]
 
-        return Planner(
+        return Annealer(
             self.problem,
             belief.model,
             belief.weights,
@@ -147,20 +147,20 @@ class BeamBO(Agent):
         ruins = (tunable, tunable[skyward], tunable[~skyward], rng.permutation(tunable)[::2])
         ruin = ruins[rng.integers(len(ruins))]
         settings[:, ruin] = self._idle[:, ruin]
-        planner = self._planner(settings, self._belief.heights)
+        annealer = self._annealer(settings, self._belief.heights)
         for _ in range(rng.integers(3)):
-            planner.best_move()
+            annealer.best_move()
         hottest = stake * 0.1 * 10 ** rng.random()
         for temperature in (*np.geomspace(hottest, hottest / 20, sweeps - 2), 0, 0):
-            planner.sweep(rng.permutation(tunable), temperature)
-            planner.shift_powers()
-        return planner.settings
+            annealer.sweep(rng.permutation(tunable), temperature)
+            annealer.shift_powers()
+        return annealer.settings
 
     def _polished(self, settings: Array32) -> Array32:
-        planner = self._planner(settings, self._belief.heights)
-        planner.sweep(self.rng.permutation(self._tunable)[:200])
-        planner.shift_powers()
-        return planner.settings
+        annealer = self._annealer(settings, self._belief.heights)
+        annealer.sweep(self.rng.permutation(self._tunable)[:200])
+        annealer.shift_powers()
+        return annealer.settings
 
     def _trial(self, settings: Array32) -> Array32:
         """`settings` with a few BSs, mostly among those that are on, set by a posterior draw."""
@@ -170,6 +170,6 @@ class BeamBO(Agent):
             on = (settings != self._idle).any(axis=0)[tunable]
         odds = on / max(on.sum(), 1) + 0.5 / len(on)
         order = self.rng.choice(tunable, min(len(tunable), 7), replace=False, p=odds / odds.sum())
-        planner = self._planner(settings, self._belief.drawn_heights())
-        planner.sweep(order)
-        return planner.settings
+        annealer = self._annealer(settings, self._belief.drawn_heights())
+        annealer.sweep(order)
+        return annealer.settings

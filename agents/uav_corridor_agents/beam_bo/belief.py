@@ -14,7 +14,7 @@ from uav_corridor_agents.beam_bo.footprint import (
     regress,
 )
 from uav_corridor_agents.beam_bo.geometry import Array, Array32, Geometry
-from uav_corridor_agents.beam_bo.surrogate import Bumps, Surrogate
+from uav_corridor_agents.beam_bo.surrogate import Bumps, ResidualGP
 from uav_corridor_agents.problem import Problem
 from uav_corridor_env.simulation.objectives import OUTAGE_THRESHOLD_DB
 
@@ -42,9 +42,9 @@ class Belief:
         )
         weight = knowledge.uav_weight if self._named else 0.5
         self._used = footprints * np.array([weight < 1, weight > 0 and bool(knowledge.corridors)])
-        view = geometry.view(min(max(12 * n_bs, 500), 2000), min(max(3 * n_bs, 150), 400), rng)
-        self.model = Footprints(view, Shape(np.zeros(Shape.SIZE)), goal)
-        self.bumps = Bumps(problem, view.beamwidth_deg)
+        probes = geometry.probes(min(max(12 * n_bs, 500), 2000), min(max(3 * n_bs, 150), 400), rng)
+        self.model = Footprints(probes, Shape(np.zeros(Shape.SIZE)), goal)
+        self.bumps = Bumps(problem, probes.beamwidth_deg)
         self.values: list[float] = []
         self._settings: list[Array32] = []
         self._rows: list[sparse.csr_array] = []
@@ -71,7 +71,7 @@ class Belief:
         self._features = np.concatenate([self._features, new * self._used])
         weights, residuals = regress(self._features, values)
         rows = sparse.vstack(self._rows, format="csr")
-        self._surrogate = surrogate = Surrogate(self.bumps, rows, self._features, residuals)
+        self._surrogate = surrogate = ResidualGP(self.bumps, rows, self._features, residuals)
         if refits:
             self._variances = surrogate.learn()
         surrogate.condition(self._variances)
@@ -81,20 +81,20 @@ class Belief:
         self.heights = surrogate.heights()
 
     def _refit_model(self, values: Array) -> None:
-        view, shape, goal = self.model.view, self.model.shape, self.model.goal
-        most = min(max(4_000_000 // view.log_distance.size, 40), 100)  # bounds the fit's time
+        probes, shape, goal = self.model.probes, self.model.shape, self.model.goal
+        most = min(max(4_000_000 // probes.log_distance.size, 40), 100)  # bounds the fit's time
         chosen = np.unique(np.linspace(0, self.count - 1, most).round().astype(int))
         settings, values = np.array([self._settings[i] for i in chosen]), values[chosen]
         if not self._named:  # a user's own function: take the statistic that explains it best
             goal = min(
                 (replace(goal, statistic=statistic) for statistic in STATISTICS),
-                key=lambda g: regress(Footprints(view, shape, g).features(settings), values)[
+                key=lambda g: regress(Footprints(probes, shape, g).features(settings), values)[
                     1
                 ].var(),
             )
         if self._learns:
-            shape = fit_shape(view, goal, shape, self._used, settings, values)
-        self.model, self._features = Footprints(view, shape, goal), np.empty((0, 2))
+            shape = fit_shape(probes, goal, shape, self._used, settings, values)
+        self.model, self._features = Footprints(probes, shape, goal), np.empty((0, 2))
 
     def drawn_heights(self) -> Array:
         return self._surrogate.heights(self._rng)

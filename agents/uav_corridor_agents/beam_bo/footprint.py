@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import least_squares, nnls
 
-from uav_corridor_agents.beam_bo.geometry import Array, Array32, View
+from uav_corridor_agents.beam_bo.geometry import Array, Array32, Probes
 
 _PER_DB = math.log(10) / 10
 STATISTICS = ("mean-sinr", "mean-rss", "p5-sinr", "coverage", "capacity", "log-rate")
@@ -46,21 +46,21 @@ class Goal:
 class Footprints:
     """The model on one set of probes. Settings are arrays [..., (tilt_deg, power_dbm), BS]."""
 
-    def __init__(self, view: View, shape: Shape, goal: Goal) -> None:
-        self.view, self.shape, self.goal = view, shape, goal
-        in_air = (np.arange(view.log_distance.shape[1]) >= view.n_ground).astype(int)
+    def __init__(self, probes: Probes, shape: Shape, goal: Goal) -> None:
+        self.probes, self.shape, self.goal = probes, shape, goal
+        in_air = (np.arange(probes.log_distance.shape[1]) >= probes.n_ground).astype(int)
         self._contrast = (_PER_DB * shape.contrast[in_air]).astype(np.float32)
-        self._fade = shape.decay[in_air].astype(np.float32) * view.log_distance
+        self._fade = shape.decay[in_air].astype(np.float32) * probes.log_distance
         self._background = np.exp(_PER_DB * shape.background_db[in_air]).astype(np.float32)
         self.users = np.where(in_air, shape.air_load, 1).astype(np.float32)
         # A cell that wins a sliver of the map is mostly empty, and must not count as a full one.
-        self._least_load = np.float32(0.05 * self.users.sum() / len(view.log_distance))
+        self._least_load = np.float32(0.05 * self.users.sum() / len(probes.log_distance))
         members = np.eye(2)[in_air]
         self._averager = (members / np.maximum(members.sum(axis=0), 1)).astype(np.float32)
 
     def strength(self, bs: int | slice, tilt_deg: Array32, power_dbm: Array32) -> Array32:
         """[..., probe] of one BS at several settings, or of all BSs."""
-        lobe_db, array_db = self.view.roll_off_db(bs, tilt_deg)
+        lobe_db, array_db = self.probes.roll_off_db(bs, tilt_deg)
         level = (power_dbm[..., None] - self.goal.max_power_dbm) - array_db
         level = level - np.minimum(lobe_db, self.shape.floor_db)
         level *= self._contrast
@@ -105,12 +105,12 @@ def regress(features: Array, values: Array) -> tuple[Array, Array]:
 
 
 def fit_shape(
-    view: View, goal: Goal, start: Shape, used: Array, settings: Array32, values: Array
+    probes: Probes, goal: Goal, start: Shape, used: Array, settings: Array32, values: Array
 ) -> Shape:
     """The most probable shape, by a few Gauss-Newton steps. `used` masks the two populations."""
 
     def misfit(z: Array) -> Array:
-        return regress(Footprints(view, Shape(z), goal).features(settings) * used, values)[1]
+        return regress(Footprints(probes, Shape(z), goal).features(settings) * used, values)[1]
 
     def with_prior(z: Array) -> Array:
         if (key := z.tobytes()) not in seen:

@@ -22,7 +22,7 @@ _REACH = 0.6  # of the spacing: a little more than the corner of a hexagonal cel
 
 
 @dataclass(frozen=True)
-class View:
+class Probes:
     """Arrays [BS, probe]. The first `n_ground` probes are on the ground, the rest in the air."""
 
     antenna: Antenna
@@ -84,7 +84,7 @@ class Geometry:
         self._spacing_m = float(np.median(self._spacings_m))
         self._spacings_m = np.minimum(self._spacings_m, 2 * self._spacing_m)
 
-    def view(self, n_ground: int, n_air: int, rng: np.random.Generator) -> View:
+    def probes(self, n_ground: int, n_air: int, rng: np.random.Generator) -> Probes:
         """About so many new probes, evenly spread."""
         ground_m = self._ground_m(n_ground, rng)
         points_m = np.concatenate([ground_m, *self._air_m(n_air, rng)])
@@ -105,11 +105,11 @@ class Geometry:
         log_distance = np.log(np.maximum(np.hypot(flat_m, up_m) / self._spacing_m, 0.01))
         if antenna.measured:
             lobes = Lobes(self.knowledge, aside_deg, elevation_deg)
-            return View(
+            return Probes(
                 antenna, len(ground_m), log_distance, elevation_deg, lobes.unsteered_db, lobes
             )
         unsteered_db = 12 * off_axis / antenna.horizontal_hpbw_deg**2
-        return View(antenna, len(ground_m), log_distance, elevation_deg, unsteered_db)
+        return Probes(antenna, len(ground_m), log_distance, elevation_deg, unsteered_db)
 
     def _ground_m(self, count: int, rng: np.random.Generator) -> Array:
         """Points in a disc around each site, kept where that site is the nearest."""

@@ -2,18 +2,17 @@
 
 Its kernel has a linear part in the model's statistics, one function of tilt and power for each
 BS, one that all BSs share, and a part for whole plans that are alike. The two kinds of function
-are sums of bumps, so a posterior draw is a table that the planner can look up.
+are sums of bumps, so a posterior draw is a table that the annealer can look up.
 """
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import cho_factor, cho_solve
-from scipy.optimize import minimize
 
 from uav_corridor_agents.beam_bo.geometry import Array, Array32
 from uav_corridor_agents.problem import Problem
+from uav_corridor_agents.support.kernel_sum import KernelSumGP
 
-_NOISE, _OWN, _SHARED, _PLAN = range(4)
+_OWN, _SHARED, _PLAN, _NOISE = range(4)
 _LINEAR_VARIANCE = 1e3  # next to flat, in units of the residuals' variance
 _PLAN_CHANGES = 4  # plans that differ in about so many BSs are no longer alike
 
@@ -39,7 +38,7 @@ class Bumps:
         return np.concatenate([tilts * on, tilts * (2 * on * (1 - on))], axis=1)
 
 
-class Surrogate:
+class ResidualGP:
     """The posterior, from each observation's bumps (`rows`), model `features` and residual."""
 
     def __init__(
@@ -53,49 +52,30 @@ class Surrogate:
         self._pooled = (rows @ pool).toarray()
         own = (rows @ rows.T).toarray().astype(np.float64)
         distance = np.add.outer(np.diag(own), np.diag(own)) - 2 * own
-        self._parts = np.array(
-            [
-                np.eye(len(own)),
-                own,
-                self._pooled @ self._pooled.T,
-                np.exp(-distance / _PLAN_CHANGES),
-            ]
-        )
+        self._prior_variances = np.array([0.3 / np.diag(own).mean().clip(1), 0.003, 0.3, 0.3])
+        grams = own, self._pooled @ self._pooled.T, np.exp(-distance / _PLAN_CHANGES)
+        self._grams = np.array(grams) * self._prior_variances[:_NOISE, None, None]
+        self._gp = KernelSumGP(len(grams), self._prior_variances[_NOISE])
         self._feature_scale = features.std(axis=0) + 1e-12
         standard = (features - features.mean(axis=0)) / self._feature_scale
         self._linear = np.c_[standard, np.ones(len(standard))]
-        self._prior_variances = np.array([0.3, 0.3 / np.diag(own).mean().clip(1), 0.003, 0.3])
-
-    def _factor(self, variances: Array) -> tuple[Array, bool]:
-        covariance = np.tensordot(variances, self._parts, 1)
-        covariance += _LINEAR_VARIANCE * self._linear @ self._linear.T
-        return cho_factor(covariance, lower=True, check_finite=False)
+        self._fixed = _LINEAR_VARIANCE * self._linear @ self._linear.T
 
     def learn(self) -> Array:
         """The most probable variances of the four parts."""
-        centre = np.log(self._prior_variances)
-
-        def loss(logs: Array) -> tuple[float, Array]:
-            factor = self._factor(np.exp(logs))
-            inverse = cho_solve(factor, np.eye(len(self._y)), check_finite=False)
-            alpha, z = inverse @ self._y, (logs - centre) / 2
-            value = self._y @ alpha / 2 + np.log(np.diag(factor[0])).sum() + z @ z / 2
-            slope = np.tensordot(self._parts, inverse - np.outer(alpha, alpha)) * np.exp(logs) / 2
-            return value, slope + z / 2
-
-        bounds = np.c_[centre - 7, centre + 3]
-        fit = minimize(loss, centre, jac=True, bounds=bounds, options={"maxfun": 12})
-        return np.exp(fit.x) * self._scale**2
+        self._gp.fit(self._grams, self._fixed, self._y, 2.0, (-7, 3), evaluations=12)
+        return np.exp(self._gp.logs) * self._prior_variances * self._scale**2
 
     def condition(self, variances: Array) -> None:
         self._variances = variances / self._scale**2
-        self._cholesky = self._factor(self._variances)
-        self._alpha = cho_solve(self._cholesky, self._y, check_finite=False)
+        self._gp.logs = np.log(self._variances / self._prior_variances)
+        self._gp.condition(self._grams, self._fixed)
+        self._alpha = self._gp.solve(self._y)
 
     def noise_left(self) -> tuple[Array, Array]:
         """The posterior (mean, standard deviation) of each observation's noise."""
         noise = self._variances[_NOISE]
-        inverse = cho_solve(self._cholesky, np.eye(len(self._y)), check_finite=False)
+        inverse = self._gp.solve(np.eye(len(self._y)))
         deviation = np.sqrt(np.maximum(noise - noise**2 * np.diag(inverse), 0))
         return noise * self._alpha * self._scale, deviation * self._scale
 
@@ -111,8 +91,6 @@ class Surrogate:
         if rng is not None:
             heights = rng.normal(0, np.sqrt(own), len(heights))
             unexplained = rng.normal(0, np.sqrt(self._variances[_NOISE]), len(alpha))
-            alpha = alpha - cho_solve(
-                self._cholesky, self._rows @ heights + unexplained, check_finite=False
-            )
+            alpha = alpha - self._gp.solve(self._rows @ heights + unexplained)
         heights = (heights + own * (self._rows.T @ alpha)).reshape(-1, self._bumps.size)
         return (heights + shared * (alpha @ self._pooled)) * self._scale

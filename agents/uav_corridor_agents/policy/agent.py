@@ -5,19 +5,20 @@ import torch
 
 from uav_corridor_agents.agent import Agent
 from uav_corridor_agents.policy.feedback import Feedback
+from uav_corridor_agents.policy.inputs import CellInputs, Floats
 from uav_corridor_agents.policy.network import SHIPPED_WEIGHTS, Network
-from uav_corridor_agents.policy.view import Floats, View
 from uav_corridor_agents.problem import Problem
-from uav_corridor_agents.search.fixed_drops import Array
-from uav_corridor_agents.twin_model import Model, Planner
-from uav_corridor_agents.twin_model.shapes import SHAPES
+from uav_corridor_agents.search.plan_model import Array
+from uav_corridor_agents.twin_model.basis import BASIS_SIZE
+from uav_corridor_agents.twin_model.model import CorrectedModel
+from uav_corridor_agents.twin_model.planning import ModelSearch
 from uav_corridor_env import Configuration, Counters
 from uav_corridor_env.envs.cell_rows import COUNTER_NAMES
 from uav_corridor_env.errors import check_flag
 from uav_corridor_env.simulation.legal import settings_of
 
 _MOST_EVALUATIONS = 40
-_VISITS = 100
+_SCANS = 100
 
 
 class Policy(Agent):
@@ -54,18 +55,18 @@ class Policy(Agent):
     def tell(self, configuration: Configuration, value: float, counters: Counters) -> None:
         super().tell(configuration, value)
         if not self._told:  # not before: agents are also made only to check their options
-            model = Model(self.problem.knowledge, self.rng, effort=1)
-            self.view, self._planner = View(model), Planner(model)
+            model = CorrectedModel(self.problem.knowledge, self.rng, effort=1)
+            self.inputs, self._search = CellInputs(model), ModelSearch(model)
             # A stand-in's errors would be in another unit than the values.
-            listens = self._listens and model.exact and len(model.menu.movable)
+            listens = self._listens and model.exact and len(model.trials.movable)
             self._feedback = Feedback(model, _MOST_EVALUATIONS) if listens else None
         self._told += 1
-        view, model, settings = self.view, self.view.model, settings_of(configuration)
-        if not len(model.menu.movable):
+        inputs, model, settings = self.inputs, self.inputs.model, settings_of(configuration)
+        if not len(model.trials.movable):
             return
-        view.add(settings, np.array([getattr(counters, name) for name in COUNTER_NAMES]))
-        users = view.calibration.weights if self._calibrates else np.ones(len(model.crowd.in_air))
-        cells = view.cells(self._plan, users)
+        inputs.add(settings, np.array([getattr(counters, name) for name in COUNTER_NAMES]))
+        users = inputs.calibration.weights if self._calibrates else np.ones(len(model.users.in_air))
+        cells = inputs.cells(self._plan, users)
         weights = np.r_[users, model.unit * self.corrections(cells).ravel()]
         leaders: list[Array] = []
         model.weigh(weights, users)
@@ -73,14 +74,14 @@ class Policy(Agent):
             self._feedback.add(settings, value)
             change, leaders = self._feedback.corrections()
             model.weigh(weights + change, users)
-        self._plan = self._planner.improve([self._plan, *leaders], _VISITS)
+        self._plan = self._search.improve([self._plan, *leaders], _SCANS)
 
     def corrections(self, cells: Floats) -> Array:
-        """[cell, shape], in the model's unit."""
+        """[cell, basis function], in the model's unit."""
         if self.network is None:
-            return np.zeros((len(cells), SHAPES))
+            return np.zeros((len(cells), BASIS_SIZE))
         with torch.no_grad():
-            table = self.network(torch.from_numpy(cells), torch.from_numpy(self.view.neighbours))
+            table = self.network(torch.from_numpy(cells), torch.from_numpy(self.inputs.neighbours))
         return np.asarray(table.numpy(), np.float64)
 
     def recommend(self) -> Configuration:

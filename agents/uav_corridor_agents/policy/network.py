@@ -5,8 +5,8 @@ from pathlib import Path
 import torch
 from torch import Tensor, nn
 
-from uav_corridor_agents.policy.view import INPUTS
-from uav_corridor_agents.twin_model.shapes import SHAPES
+from uav_corridor_agents.policy.inputs import INPUTS
+from uav_corridor_agents.twin_model.basis import BASIS_SIZE
 from uav_corridor_env import InputError
 from uav_corridor_env.files.npz import Archive, npz_bytes
 
@@ -21,11 +21,11 @@ class Network(nn.Module):
         super().__init__()
         self.own = nn.Sequential(nn.Linear(INPUTS, _WIDTH), nn.SiLU())
         self.head = nn.Sequential(
-            nn.Linear(3 * _WIDTH, _WIDTH), nn.SiLU(), nn.Linear(_WIDTH, SHAPES)
+            nn.Linear(3 * _WIDTH, _WIDTH), nn.SiLU(), nn.Linear(_WIDTH, BASIS_SIZE)
         )
 
     def forward(self, cells: Tensor, neighbours: Tensor) -> Tensor:
-        """[cell, shape], from [cell, input] and the weights [cell, cell] of its neighbours."""
+        """[cell, basis function], from [cell, input] and neighbours' weights [cell, cell]."""
         own = self.own(cells)
         table: Tensor = self.head(torch.cat([own, neighbours @ own, own.mean(0).expand_as(own)], 1))
         return table / 4

@@ -4,5 +4,14 @@ from uav_corridor_agents.search.finalists import rounded
 from uav_corridor_agents.search.kpis import KpiEstimator, Kpis
 from uav_corridor_agents.search.order import apply_order
 from uav_corridor_agents.search.plans import best_plan, check_settings
+from uav_corridor_agents.search.sizing import check_size
 
-__all__ = ["KpiEstimator", "Kpis", "apply_order", "best_plan", "check_settings", "rounded"]
+__all__ = [
+    "KpiEstimator",
+    "Kpis",
+    "apply_order",
+    "best_plan",
+    "check_settings",
+    "check_size",
+    "rounded",
+]

@@ -1,15 +1,13 @@
 """The compiled part of the search: links kept from fixed drops, and one BS tried on them.
 
-A *network* is (constants, cells, links, fading, tallies [drop, group, TALLY_ROWS, user], the maps'
-gains, the users' points [drop, POINT_ROWS, user]). It has either links, or gains and points.
-
-A *tally* is what a set of cells means to each user of a drop: the strongest mean power, that
-cell's faded power, the faded power of the rest, and that cell's index. Tallies of groups of
-about √cells are kept, so that "every cell but one" costs 2√cells steps and no subtraction.
+The *power sums* of a set of cells say what it means to each user of a drop: the strongest mean
+power, that cell's faded power, the faded power of the rest, and that cell's index. Those of groups
+of about √cells are kept, so that "every cell but one" costs 2√cells steps and no subtraction.
+Rows over users are padded to whole SIMD blocks, and `stride` is their length.
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba.extending import register_jitable
@@ -34,11 +32,32 @@ from uav_corridor_env.simulation.kernel.simd import (
 from uav_corridor_env.simulation.kernel.tables import PER_DB
 
 LINK_ROWS = links.HALF_SINE_ELEVATION + 1  # those that `antenna.received_mw` reads
-TALLY_ROWS = 4
-SCRATCH_ROWS = TALLY_ROWS + 2
+POWER_ROWS = 4
+SCRATCH_ROWS = POWER_ROWS + 2
 _STRONGEST, _SIGNAL, _REST, _SERVING, _NEW_SERVING, _AMOUNT = range(SCRATCH_ROWS)
 # What `try_settings` works out. The last hands each user to an objective written in Python.
 MEAN_SINR, MEAN_RSS, COVERAGE, CAPACITY, LOG_RATE, EACH_USER = range(6)
+
+
+class KeptLinks(NamedTuple):
+    """A network on fixed drops. It has either `links`, or `gains` and `points`."""
+
+    constants: Any
+    cells: Any
+    links: Any  # [drop, mast, LINK_ROWS, user]
+    fading: Any  # [drop, cell, user]
+    group_sums: Any  # [drop, group, POWER_ROWS, user]
+    gains: Any  # of the gain maps
+    points: Any  # [drop, POINT_ROWS, user]: where on the maps
+
+
+class UserSum(NamedTuple):
+    """An objective, as a weighted sum over the users of a drop."""
+
+    kind: int
+    weights: Any  # [user]
+    n_users: int
+    threshold: float  # of coverage, as a linear SINR
 
 
 @entry_point
@@ -48,18 +67,18 @@ def keep_links(tables: Any, seed: Any, first_user: int, kept: Any, kept_fading: 
     constants, masts, cells, triangles, regions, _, _ = tables
     drop = placement.empty_drop(masts, cells, regions)
     mast_links, fading = links.empty_links(masts, cells)
-    n_gues, room = int(regions[0, t.USERS]), kept.shape[3]
+    n_gues, stride = int(regions[0, t.USERS]), kept.shape[3]
     for i in range(len(kept)):
         placement.fill_drop(drop, drop_key(seed, i), constants, masts, cells, triangles, regions)
-        for user in range(0, room, LANES):
+        for user in range(0, stride, LANES):
             links.fill_links(mast_links, fading, drop, first_user + user, n_gues, constants, masts)
             for mast in range(len(masts)):
                 for row in range(LINK_ROWS):
-                    at = ((i * len(masts) + mast) * LINK_ROWS + row) * room + user
+                    at = ((i * len(masts) + mast) * LINK_ROWS + row) * stride + user
                     store(kept, at, links.read(mast_links, mast, row))
             for cell in range(len(cells)):
                 store(
-                    kept_fading, (i * len(cells) + cell) * room + user, load(fading, cell * LANES)
+                    kept_fading, (i * len(cells) + cell) * stride + user, load(fading, cell * LANES)
                 )
 
 
@@ -71,10 +90,10 @@ def keep_points(tables: Any, seed: Any, first_user: int, kept: Any, kept_fading:
     drop = placement.empty_drop(masts, cells, regions)
     fading = links.aligned(len(cells) * LANES)
     own = np.empty((maps.OWN_ROWS, drop[0].shape[1]), np.uint32)
-    n_gues, room = int(regions[0, t.USERS]), kept.shape[2]
+    n_gues, stride = int(regions[0, t.USERS]), kept.shape[2]
     for i in range(len(kept)):
         maps.place_users(drop, drop_key(seed, i), places, regions, nearest_cells, own)
-        for user in range(0, room, LANES):
+        for user in range(0, stride, LANES):
             start = first_user + user
             for row in range(maps.POINT_ROWS):
                 store(kept[i, row], user, load(own[row], start))
@@ -87,87 +106,102 @@ def keep_points(tables: Any, seed: Any, first_user: int, kept: Any, kept_fading:
 @inlined_hot
 def _beam(network: Any, drop: int, cell: int, tilt_deg: float, power_dbm: float) -> Any:
     """What `_received` needs of one cell in one drop."""
-    constants, cells, kept, _, _, gains, _ = network
-    _, masts, _, room = kept.shape
+    constants, cells, gains = network.constants, network.cells, network.gains
+    _, masts, _, stride = network.links.shape
     if gains.size:
-        first_link = drop * maps.POINT_ROWS * room
+        first_link = drop * maps.POINT_ROWS * stride
         aimed = maps.aim(constants, gains, tilt_deg, power_dbm)
     else:
-        first_link = (drop * masts + int(cells[cell, t.MAST])) * LINK_ROWS * room
+        first_link = (drop * masts + int(cells[cell, t.MAST])) * LINK_ROWS * stride
         aimed = antenna.aim(constants, cells, cell, tilt_deg, power_dbm)
-    return cell, first_link, (drop * len(cells) + cell) * room, aimed
+    return cell, first_link, (drop * len(cells) + cell) * stride, aimed
 
 
 @inlined_hot
 def _received(network: Any, beam: Any, user: int) -> tuple[Floats, Floats]:
     """(mean, faded) power in mW at the block from `user` on."""
-    constants, cells, kept, fading, _, gains, points = network
+    constants, cells, kept, gains = network.constants, network.cells, network.links, network.gains
     cell, first_link, first_fade, aimed = beam
-    at, room = first_link + user, kept.shape[3]
+    at, stride = first_link + user, kept.shape[3]
     if gains.size:
-        mean_mw = maps.received_mw(constants, gains, cell, aimed, points, at, room)
+        mean_mw = maps.received_mw(constants, gains, cell, aimed, network.points, at, stride)
     else:
-        mean_mw = antenna.received_mw(constants, cells, cell, aimed, kept, at, room)
-    return mean_mw, mean_mw * load(fading, first_fade + user)
+        mean_mw = antenna.received_mw(constants, cells, cell, aimed, kept, at, stride)
+    return mean_mw, mean_mw * load(network.fading, first_fade + user)
 
 
 @inlined_hot
-def _add(tally: Any, user: int, mean_mw: Floats, faded_mw: Floats, rest_mw: Any, cell: Any) -> None:
-    room = tally.shape[1]
-    strongest_mw, signal_mw = load(tally, user), load(tally, _SIGNAL * room + user)
+def _add(
+    powers: Any, user: int, mean_mw: Floats, faded_mw: Floats, rest_mw: Any, cell: Any
+) -> None:
+    stride = powers.shape[1]
+    strongest_mw, signal_mw = load(powers, user), load(powers, _SIGNAL * stride + user)
     takes_over = mean_mw > strongest_mw
-    rest, serving = _REST * room + user, _SERVING * room + user
-    store(tally, user, maximum(mean_mw, strongest_mw))
-    store(tally, _SIGNAL * room + user, where(takes_over, faded_mw, signal_mw))
-    store(tally, rest, load(tally, rest) + rest_mw + where(takes_over, signal_mw, faded_mw))
-    store(tally, serving, where(takes_over, cell, load(tally, serving)))
+    rest, serving = _REST * stride + user, _SERVING * stride + user
+    store(powers, user, maximum(mean_mw, strongest_mw))
+    store(powers, _SIGNAL * stride + user, where(takes_over, faded_mw, signal_mw))
+    store(powers, rest, load(powers, rest) + rest_mw + where(takes_over, signal_mw, faded_mw))
+    store(powers, serving, where(takes_over, cell, load(powers, serving)))
 
 
 @inlined_hot
-def _add_cells(tally: Any, network: Any, settings: Any, drop: int, group: int, but: int) -> None:
-    cells, groups = network[1], network[4]
+def _add_cells(powers: Any, network: Any, settings: Any, drop: int, group: int, but: int) -> None:
+    cells, groups = network.cells, network.group_sums
     size = -(-len(cells) // groups.shape[1])
     for cell in range(group * size, min(group * size + size, len(cells))):
         if cell != but:
             beam = _beam(network, drop, cell, settings[0, cell], settings[1, cell])
-            for user in range(0, tally.shape[1], LANES):
+            for user in range(0, powers.shape[1], LANES):
                 mean_mw, faded_mw = _received(network, beam, user)
-                _add(tally, user, mean_mw, faded_mw, 0.0, np.float32(cell))
+                _add(powers, user, mean_mw, faded_mw, 0.0, np.float32(cell))
 
 
 @entry_point
-def tally_group(network: Any, settings: Any, group: int) -> None:
-    """Bring a group's tallies up to date with `settings` [(tilt_deg, power_dbm), BS]."""
+def sum_group(network: Any, settings: Any, group: int) -> None:
+    """Bring a group's power sums up to date with `settings` [(tilt_deg, power_dbm), BS]."""
     align_stack()
-    groups = network[4]
+    groups = network.group_sums
     for drop in range(len(groups)):
-        tally = groups[drop, group]
-        for at in range(0, tally.size, LANES):
-            store(tally, at, full(0.0))
-        _add_cells(tally, network, settings, drop, group, -1)
+        powers = groups[drop, group]
+        for at in range(0, powers.size, LANES):
+            store(powers, at, full(0.0))
+        _add_cells(powers, network, settings, drop, group, -1)
 
 
 @inlined_hot
-def _tally_others(tally: Any, network: Any, settings: Any, drop: int, bs: int) -> None:
+def _sum_others(powers: Any, network: Any, settings: Any, drop: int, bs: int) -> None:
     """Cells are added in the kernel's order, so that the first of two equals serves, as there."""
-    constants, cells, groups = network[0], network[1], network[4]
-    room, size = tally.shape[1], -(-len(cells) // groups.shape[1])
-    for row in range(TALLY_ROWS):
+    constants, cells, groups = network.constants, network.cells, network.group_sums
+    stride, size = powers.shape[1], -(-len(cells) // groups.shape[1])
+    for row in range(POWER_ROWS):
         level = constants[t.NOISE_MW] if row == _REST else np.float32(0)
-        for user in range(0, room, LANES):
-            store(tally, row * room + user, full(level))
+        for user in range(0, stride, LANES):
+            store(powers, row * stride + user, full(level))
     for group in range(groups.shape[1]):
         if group == bs // size:
-            _add_cells(tally, network, settings, drop, group, bs)
+            _add_cells(powers, network, settings, drop, group, bs)
             continue
-        for user in range(0, room, LANES):
-            at = (drop * groups.shape[1] + group) * TALLY_ROWS * room + user
-            signal_mw, rest_mw = load(groups, at + _SIGNAL * room), load(groups, at + _REST * room)
-            serving = load(groups, at + _SERVING * room)
-            _add(tally, user, load(groups, at), signal_mw, rest_mw, serving)
-    for user in range(0, room, LANES):  # one bit less, where `bs` wins a tie
-        later = load(tally, _SERVING * room + user) > np.float32(bs)
-        store(tally, user, from_bits(bits_of(load(tally, user)) - where(later, 1, 0)))
+        for user in range(0, stride, LANES):
+            at = (drop * groups.shape[1] + group) * POWER_ROWS * stride + user
+            signal_mw, rest_mw = (
+                load(groups, at + _SIGNAL * stride),
+                load(groups, at + _REST * stride),
+            )
+            serving = load(groups, at + _SERVING * stride)
+            _add(powers, user, load(groups, at), signal_mw, rest_mw, serving)
+    for user in range(0, stride, LANES):  # one bit less, where `bs` wins a tie
+        later = load(powers, _SERVING * stride + user) > np.float32(bs)
+        store(powers, user, from_bits(bits_of(load(powers, user)) - where(later, 1, 0)))
+
+
+@inlined_hot
+def _with_beam(network: Any, beam: Any, others: Any, user: int) -> Any:
+    """(The beam's mean power, whether it serves, the SINR), given the power sums of the others."""
+    mean_mw, faded_mw = _received(network, beam, user)
+    stride = others.shape[1]
+    serves, rival_mw = mean_mw > load(others, user), load(others, _SIGNAL * stride + user)
+    unwanted_mw = load(others, _REST * stride + user) + where(serves, rival_mw, faded_mw)
+    return mean_mw, serves, where(serves, faded_mw, rival_mw) / unwanted_mw
 
 
 @inlined
@@ -206,47 +240,44 @@ def try_settings(
 ) -> Any:
     """For each of `trials` [trial, (tilt_deg, power_dbm)] of `bs`, the weighted sum over users.
 
-    `goal` is (kind, weights [user], users a drop, linear SINR threshold). Rates are per Hz.
-    With EACH_USER, `out` [trial, drop, (SINR in dB, RSS in dBm, serving BS), user] is filled.
+    `goal` is a `UserSum`, and rates are per Hz. With EACH_USER, `out` [trial, drop, (SINR in dB,
+    RSS in dBm, serving BS), user] is filled.
     """
     align_stack()
-    cells, kept = network[1], network[2]
+    cells, kept = network.cells, network.links
     kind, weights, n_users, threshold = goal
-    drops, room = len(kept), scratch.shape[1]
+    drops, stride = len(kept), scratch.shape[1]
     sums, lane_sums = np.zeros(len(trials)), np.zeros((len(trials), LANES), np.float32)
     loads = np.empty((len(cells), 2), np.float32)
     for drop in range(drops):
-        _tally_others(scratch, network, settings, drop, bs)
+        _sum_others(scratch, network, settings, drop, bs)
         for trial in range(len(trials)):
             beam, total = _beam(network, drop, bs, trials[trial, 0], trials[trial, 1]), full(0.0)
-            for user in range(0, room, LANES):
-                mean_mw, faded_mw = _received(network, beam, user)
-                serves, rival_mw = mean_mw > load(scratch, user), load(scratch, room + user)
-                unwanted_mw = load(scratch, _REST * room + user) + where(serves, rival_mw, faded_mw)
-                sinr = where(serves, faded_mw, rival_mw) / unwanted_mw
+            for user in range(0, stride, LANES):
+                mean_mw, serves, sinr = _with_beam(network, beam, scratch, user)
                 weight = load(weights, user)
                 if kind == MEAN_SINR:
                     total += weight * scaled_log2(sinr, 1 / PER_DB)
                     continue
                 strongest_mw = maximum(mean_mw, load(scratch, user))
-                serving = where(serves, np.float32(bs), load(scratch, _SERVING * room + user))
+                serving = where(serves, np.float32(bs), load(scratch, _SERVING * stride + user))
                 if kind == MEAN_RSS:
                     total += weight * scaled_log2(strongest_mw, 1 / PER_DB)
                 elif kind == COVERAGE:
                     total += where(sinr > threshold, weight, 0.0)
                 elif kind == EACH_USER:
-                    at = (trial * drops + drop) * 3 * room + user
+                    at = (trial * drops + drop) * 3 * stride + user
                     store(out, at, scaled_log2(sinr, 1 / PER_DB))
-                    store(out, at + room, scaled_log2(strongest_mw, 1 / PER_DB))
-                    store(out, at + 2 * room, serving)
+                    store(out, at + stride, scaled_log2(strongest_mw, 1 / PER_DB))
+                    store(out, at + 2 * stride, serving)
                 else:
                     bits = _bits(sinr)
                     if kind == LOG_RATE:
                         total += weight * scaled_log2(bits, math.log(2))
                     else:
                         weight *= bits
-                    store(scratch, _NEW_SERVING * room + user, serving)
-                    store(scratch, _AMOUNT * room + user, weight)
+                    store(scratch, _NEW_SERVING * stride + user, serving)
+                    store(scratch, _AMOUNT * stride + user, weight)
             store(lane_sums, trial * LANES, load(lane_sums, trial * LANES) + total)
             if kind == CAPACITY or kind == LOG_RATE:  # noqa: SIM109
                 sums[trial] += _shared_part(scratch, n_users, kind, loads)
@@ -258,39 +289,29 @@ def try_settings(
 
 
 @entry_point
-def try_crowd(
-    network: Any,
-    settings: Any,
-    bs: int,
-    trials: Any,
-    kind: int,
-    threshold: float,
-    rows: Any,
-    scratch: Any,
+def try_pooled(
+    network: Any, settings: Any, bs: int, trials: Any, goal: Any, rows: Any, scratch: Any
 ) -> Any:
     """`try_settings` for users that are pooled over the drops, and not for CAPACITY.
 
     `rows` is [(weight in the objective, share in the load of its cell), drop, user].
     """
     align_stack()
-    cells, room = network[1], scratch.shape[1]
+    cells, stride, kind, threshold = network.cells, scratch.shape[1], goal.kind, goal.threshold
     lane_sums = np.zeros((len(trials), LANES), np.float32)
     # [cell, row]: what each cell would have without `bs`, and what each trial takes from it.
     had, taken = np.zeros((len(cells), 2)), np.zeros((len(trials), len(cells), 2))
     for drop in range(rows.shape[1]):
-        _tally_others(scratch, network, settings, drop, bs)
-        for user in range(np.uint64(room if kind == LOG_RATE else 0)):
+        _sum_others(scratch, network, settings, drop, bs)
+        for user in range(np.uint64(stride if kind == LOG_RATE else 0)):
             rival = np.uint32(scratch[_SERVING, user])
             had[rival, 0] += rows[0, drop, user]
             had[rival, 1] += rows[1, drop, user]
         for trial in range(len(trials)):
             beam, total = _beam(network, drop, bs, trials[trial, 0], trials[trial, 1]), full(0.0)
-            for user in range(0, room, LANES):
-                mean_mw, faded_mw = _received(network, beam, user)
-                serves, rival_mw = mean_mw > load(scratch, user), load(scratch, room + user)
-                unwanted_mw = load(scratch, _REST * room + user) + where(serves, rival_mw, faded_mw)
-                sinr = where(serves, faded_mw, rival_mw) / unwanted_mw
-                weight = load(rows, drop * room + user)
+            for user in range(0, stride, LANES):
+                mean_mw, serves, sinr = _with_beam(network, beam, scratch, user)
+                weight = load(rows, drop * stride + user)
                 if kind == MEAN_SINR:
                     total += weight * scaled_log2(sinr, 1 / PER_DB)
                 elif kind == MEAN_RSS:
@@ -300,7 +321,7 @@ def try_crowd(
                 else:
                     total += weight * scaled_log2(_bits(sinr), math.log(2))
                     if any_of(serves):
-                        store(scratch, _AMOUNT * room + user, where(serves, 1.0, 0.0))
+                        store(scratch, _AMOUNT * stride + user, where(serves, 1.0, 0.0))
                         for own in range(np.uint64(user), np.uint64(user + LANES)):
                             if scratch[_AMOUNT, own]:
                                 rival = np.uint32(scratch[_SERVING, own])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uav_corridor_agents.search.fixed_drops import Array
+from uav_corridor_agents.search.plan_model import Array
 from uav_corridor_env import Configuration, Scenario, Simulator
 from uav_corridor_env.simulation.legal import LegalPlans, settings_of
 from uav_corridor_env.simulation.objectives import Objective
@@ -13,7 +13,7 @@ from uav_corridor_env.simulation.objectives import Objective
 _USERS, _LEAST_DROPS = 500_000, 8
 
 
-class Referee:
+class Validation:
     """`tolerance` is a gain too small to go on for, of a size that suits any objective's unit."""
 
     def __init__(self, scenario: Scenario, objective: Objective, seed: int, effort: float) -> None:

@@ -1,20 +1,19 @@
 """A task's objective on fixed drops, at a cost of O(users) for each trial of one BS."""
 
 import math
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from uav_corridor_agents.search import compiled
+from uav_corridor_agents.search.plan_model import Array, PlanModel
 from uav_corridor_env import Sample, Scenario, Simulator
 from uav_corridor_env.simulation.kernel import sinr
 from uav_corridor_env.simulation.kernel.maps import POINT_ROWS
 from uav_corridor_env.simulation.kernel.simd import LANES
 from uav_corridor_env.simulation.kernel.tables import build_tables
 from uav_corridor_env.simulation.objectives import Objective
-
-Array = NDArray[np.float64]
 
 _KINDS = {
     "mean-sinr": compiled.MEAN_SINR,
@@ -34,59 +33,52 @@ def relative_cost(objective: Objective) -> int:
     return 25 if kind is None else 1 if kind in _PER_USER else 4
 
 
-def bytes_per_user(scenario: Scenario) -> int:
+def bytes_per_user(scenario: Scenario, cells: int | None = None) -> int:
+    """Or in a district of it that has so many `cells`."""
+    cells = scenario.n_bs if cells is None else cells
     masts = len({(cell.site, cell.x_m, cell.y_m, cell.height_m) for cell in scenario.cells})
-    tallies = compiled.TALLY_ROWS * math.isqrt(scenario.n_bs)
-    links = POINT_ROWS if scenario.channel else compiled.LINK_ROWS * masts
-    return 4 * (links + scenario.n_bs + tallies)
+    links = POINT_ROWS if scenario.channel else compiled.LINK_ROWS * masts * cells // scenario.n_bs
+    return 4 * (links + cells + compiled.POWER_ROWS * math.isqrt(cells))
 
 
 def _aligned(*shape: int) -> NDArray[np.float32]:
     """Zeros that start on a cache line, so that no SIMD load straddles two."""
     size = math.prod(shape)
-    room = np.zeros(size + 16, np.float32)
-    skip = -(room.ctypes.data // 4) % 16
-    return room[skip : skip + size].reshape(shape)
+    memory = np.zeros(size + 16, np.float32)
+    skip = -(memory.ctypes.data // 4) % 16
+    return memory[skip : skip + size].reshape(shape)
 
 
-class FixedDrops:
-    """The first `drops` drops of `seed`, and the `settings` [(tilt_deg, power_dbm), BS] on them.
-
-    Change the settings through `move_to` and `set_bs` only.
-    """
+class FixedDrops(PlanModel):
+    """The objective on the first `drops` drops of `seed`. It starts at today's settings."""
 
     def __init__(self, scenario: Scenario, objective: Objective, seed: int, drops: int) -> None:
-        self.scenario, self._objective = scenario, objective
+        self.scenario, self._objective, self.drops = scenario, objective, drops
         self._kind = _KINDS.get(objective.metric_name or "", compiled.EACH_USER)
         tables, self._area_km2 = build_tables(scenario)
         weights, self._offset = self._weights()
         first_user = 0
         if self._kind in _PER_USER:  # a population without weight need not be simulated
             first_user, weights = int(weights.nonzero()[0][0]), np.trim_zeros(weights)
-        room = -(-len(weights) // LANES) * LANES
-        padded = _aligned(room)
+        stride = -(-len(weights) // LANES) * LANES
+        padded = _aligned(stride)
         padded[: len(weights)] = weights
-        self._goal = (self._kind, padded, len(weights), 10 ** (objective.threshold_db / 10))
+        threshold = 10 ** (objective.threshold_db / 10)
+        self._goal = compiled.UserSum(self._kind, padded, len(weights), threshold)
 
         on_maps = scenario.channel is not None
-        links = _aligned(drops, 0 if on_maps else len(tables.masts), compiled.LINK_ROWS, room)
-        points = _aligned(drops, POINT_ROWS if on_maps else 0, room).view(np.uint32)
-        fading = _aligned(drops, scenario.n_bs, room)
+        links = _aligned(drops, 0 if on_maps else len(tables.masts), compiled.LINK_ROWS, stride)
+        points = _aligned(drops, POINT_ROWS if on_maps else 0, stride).view(np.uint32)
+        fading = _aligned(drops, scenario.n_bs, stride)
         keep, kept = (compiled.keep_points, points) if on_maps else (compiled.keep_links, links)
         keep(tuple(tables), np.uint64(seed), first_user, kept, fading)
         self._groups = math.isqrt(scenario.n_bs)
         self._group_size = -(-scenario.n_bs // self._groups)
-        tallies = _aligned(drops, self._groups, compiled.TALLY_ROWS, room)
-        self._network = (
-            tables.constants,
-            tables.cells,
-            links,
-            fading,
-            tallies,
-            tables.gains,
-            points,
+        sums = _aligned(drops, self._groups, compiled.POWER_ROWS, stride)
+        self._kept = compiled.KeptLinks(
+            tables.constants, tables.cells, links, fading, sums, tables.gains, points
         )
-        self._scratch = _aligned(compiled.SCRATCH_ROWS, room)
+        self._scratch = _aligned(compiled.SCRATCH_ROWS, stride)
         if self._kind == compiled.EACH_USER:
             users = Simulator(scenario).sample(scenario.baseline, seed, drops)
             east_m, north_m = scenario.centre_m
@@ -111,33 +103,39 @@ class FixedDrops:
         self._stale.update((changed // self._group_size).tolist())
         self.settings[:] = settings
 
-    def set_bs(self, bs: int, setting: Any) -> None:
+    def set_bs(self, bs: int, setting: Array) -> None:
         self.settings[:, bs] = setting
         self._stale.add(bs // self._group_size)
 
-    def value(self) -> float:
-        return float(self.try_bs(0, self.settings[:, :1].T.copy())[0])
+    def values(self, bs: int, trials: Array) -> Array:
+        if self._kind == compiled.EACH_USER:
+            return np.array([self._objective(sample) for sample in self.samples(bs, trials)])
+        return self._try(bs, trials, self._goal, _NO_USERS) + self._offset
 
-    def try_bs(self, bs: int, trials: Array) -> Array:
-        """The objective with `bs` at each of `trials` [trial, (tilt_deg, power_dbm)]."""
-        own = {bs // self._group_size}  # is worked out cell by cell, so its tally can wait
-        for group in self._stale - own:
-            compiled.tally_group(self._network, self.settings, group)
-        self._stale &= own
-        if self._kind != compiled.EACH_USER:
-            return self._run(bs, trials, _NO_USERS) + self._offset
-        drops, room = len(self._network[2]), self._scratch.shape[1]
-        values, chunk = [], max(1, _SAMPLE_USERS // (drops * room))
+    def samples(self, bs: int, trials: Array) -> Iterator[Sample]:
+        """The users at each trial, for an objective in Python. Each overwrites the one before."""
+        chunk = max(1, _SAMPLE_USERS // (self.drops * self._scratch.shape[1]))
         for first in range(0, len(trials), chunk):
-            part = trials[first : first + chunk]
-            out = np.empty((len(part), drops, 3, room), np.float32)
-            self._run(bs, part, out)
-            for served in out[..., : self.scenario.n_users]:
-                self._rows[: sinr.X_M].reshape(3, drops, -1)[:] = served.swapaxes(0, 1)
-                values.append(self._objective(Sample(self._rows, self.scenario, self._area_km2)))
-        return np.array(values)
+            for served in self._each_user(bs, trials[first : first + chunk]):
+                self._rows[: sinr.X_M].reshape(served.shape)[:] = served
+                yield Sample(self._rows, self.scenario, self._area_km2)
 
-    def _run(self, bs: int, trials: Array, out: NDArray[np.float32]) -> Array:
+    def _each_user(self, bs: int, trials: Array) -> NDArray[np.float32]:
+        """[trial, (SINR in dB, RSS in dBm, serving BS), drop, user]"""
+        out = np.empty((len(trials), self.drops, 3, self._scratch.shape[1]), np.float32)
+        self._try(bs, trials, self._goal._replace(kind=compiled.EACH_USER), out)
+        return out[..., : self.scenario.n_users].swapaxes(1, 2)
+
+    def _try(
+        self, bs: int, trials: Array, goal: compiled.UserSum, out: NDArray[np.float32]
+    ) -> Array:
+        self._update_sums(bs)
         return compiled.try_settings(
-            self._network, self.settings, bs, trials, self._goal, self._scratch, out
+            self._kept, self.settings, bs, trials, goal, self._scratch, out
         )
+
+    def _update_sums(self, bs: int) -> None:
+        own = {bs // self._group_size}  # is worked out cell by cell, so its sums can wait
+        for group in self._stale - own:
+            compiled.sum_group(self._kept, self.settings, group)
+        self._stale &= own

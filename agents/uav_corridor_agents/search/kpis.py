@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from uav_corridor_agents.search.fixed_drops import Array
+from uav_corridor_agents.search.plan_model import Array
 from uav_corridor_env import Configuration, Sample, Scenario, Simulator
 from uav_corridor_env.simulation.legal import outage_threshold_db
 

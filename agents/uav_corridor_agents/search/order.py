@@ -3,9 +3,9 @@
 import numpy as np
 
 from uav_corridor_agents.search.fixed_drops import FixedDrops, relative_cost
-from uav_corridor_agents.search.shortfall import Shortfall
+from uav_corridor_agents.search.plan_model import PlanModel
+from uav_corridor_agents.search.shortfall import ShortfallModel
 from uav_corridor_agents.search.sizing import drop_seeds, drops_for, fit_to_memory
-from uav_corridor_agents.search.walker import Landscape
 from uav_corridor_env import Configuration, InputError, Scenario
 from uav_corridor_env.simulation.legal import LegalPlans, settings_of
 from uav_corridor_env.simulation.objectives import Objective
@@ -25,7 +25,7 @@ def apply_order(scenario: Scenario, objective: Objective, plan: Configuration) -
     if len(left) < 2:
         return left
     try:
-        landscape = _landscape(scenario, objective, min(1, _FEW_CHANGES / len(left)))
+        model = _model(scenario, objective, min(1, _FEW_CHANGES / len(left)))
     except InputError:  # too many cells to keep their links
         return sorted(left, key=lambda bs: -np.abs(wanted - legal.today)[:, bs].sum())
     order: list[int] = []
@@ -33,24 +33,20 @@ def apply_order(scenario: Scenario, objective: Objective, plan: Configuration) -
     while left:
         early = len(order) < _FEW_CHANGES
         ranked = left[:_SHORTLIST] if order and early else left
-        left[: len(ranked)] = sorted(
-            ranked, key=lambda bs: -landscape.value_with(bs, wanted[:, bs])
-        )
+        left[: len(ranked)] = sorted(ranked, key=lambda bs: -model.value_with(bs, wanted[:, bs]))
         trials += len(ranked)
         count = 1 if early else len(order) // 2
         count = count if trials < _MOST_TRIALS else len(left)
         order, left = order + left[:count], left[count:]
         settings[:, order] = wanted[:, order]
-        landscape.move_to(settings)
+        model.move_to(settings)
     return order
 
 
-def _landscape(scenario: Scenario, objective: Objective, size: float) -> Landscape:
+def _model(scenario: Scenario, objective: Objective, size: float) -> PlanModel:
     seeds = drop_seeds(0)
     if getattr(scenario.requirements, "max_uav_outage", None) is not None:
-        return Shortfall(scenario, objective, seeds, max(size, 0.1))
+        return ShortfallModel(scenario, objective, seeds, max(size, 0.1))
     thinned, most_users = fit_to_memory(scenario, objective)
     users = _USERS * size * min(1, 4 / relative_cost(objective))
-    return Landscape(
-        FixedDrops(thinned, objective, seeds[0], drops_for(users, thinned, most_users))
-    )
+    return FixedDrops(thinned, objective, seeds[0], drops_for(users, thinned, most_users))

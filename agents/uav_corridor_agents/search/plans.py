@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 
-from uav_corridor_agents.search.best import best_legal_plan
-from uav_corridor_agents.search.fewest import fewest_changes
-from uav_corridor_agents.search.stages import unlimited_plan
+from uav_corridor_agents.search.best import best_objective
+from uav_corridor_agents.search.fewest import meet_requirements
+from uav_corridor_agents.search.sizing import check_size
 from uav_corridor_env import Configuration, InputError, Scenario
 from uav_corridor_env.errors import check_integer, check_number
-from uav_corridor_env.simulation.legal import LegalPlans
 from uav_corridor_env.simulation.objectives import Objective
 
 
@@ -26,15 +25,14 @@ def best_plan(
     """The best legal configuration that was found, or the baseline if none is clearly better.
 
     With requirements, the best is the one that meets them with the fewest changed cells, or else
-    the nearest. The work grows in proportion to `effort`. `progress` hears what share is done.
+    the nearest; with `max_ground_rate_loss` alone, it has the best objective within that loss.
+    The work grows in proportion to `effort`. `progress` hears what share is done.
     """
     seed, effort = check_settings(seed, effort)
     if not scenario.tunable_bs:
         raise InputError("every cell is fixed: leave at least one free to be changed.")
-    if scenario.requirements is not None:
-        search = fewest_changes
-    else:
-        search = best_legal_plan if LegalPlans(scenario).limited else unlimited_plan
+    check_size(scenario)
+    search = best_objective if scenario.requirements is None else meet_requirements
     plan = search(scenario, objective, seed, effort, progress)
     progress(1.0)
     return plan

@@ -5,15 +5,16 @@ from scipy.special import ndtr
 
 from uav_corridor_agents.agent import Agent
 from uav_corridor_agents.problem import Problem
-from uav_corridor_agents.sparse_bo.menu import Floats, Menu, Plan
-from uav_corridor_agents.sparse_bo.model import Model
+from uav_corridor_agents.sparse_bo.choices import CellChoices, Floats, Plan
+from uav_corridor_agents.sparse_bo.surrogate import NearlyAdditiveGP
+from uav_corridor_agents.support.asked import check_asked
 from uav_corridor_env import Configuration
 from uav_corridor_env.errors import check_flag, check_integer
 
 _MOST_EVALUATIONS = 1500  # the model costs their cube
 _BATCH = 4  # evaluations between updates, and as many more for each hundred
 _MOVES = 4  # of the incumbent, for each update
-_BLUR = 2.0  # the noise of one test, in the menu's unit
+_TEST_NOISE = 2.0  # the noise of one test, in the prior's unit
 
 
 class SparseBO(Agent):
@@ -36,12 +37,14 @@ class SparseBO(Agent):
         learn: bool = True,
     ) -> None:
         super().__init__(problem)
-        self._menu = Menu(problem, prior=check_flag("prior", prior))
-        self._model = Model(self._menu, interactions=check_flag("interactions", interactions))
-        self._group = min(check_integer("group", group, 1), self._menu.cap)
+        self._space = CellChoices(problem, prior=check_flag("prior", prior))
+        self._model = NearlyAdditiveGP(
+            self._space, interactions=check_flag("interactions", interactions)
+        )
+        self._group = min(check_integer("group", group, 1), self._space.cap)
         self._learn = check_flag("learn", learn)
         self._budget = min(problem.budget, _MOST_EVALUATIONS)
-        self._plan: Plan = np.zeros_like(self._menu.cells)
+        self._plan: Plan = np.zeros_like(self._space.cells)
         self._queue = [self._plan] * 2
 
     def ask(self) -> Configuration | None:
@@ -49,19 +52,20 @@ class SparseBO(Agent):
             return None
         if not self._queue:
             self._queue = self._tests()
-        return self._menu.configuration(self._queue[-1])
+        return self._space.configuration(self._queue[-1])
 
     def tell(self, configuration: Configuration, value: float) -> None:
+        check_asked("sparse-bo", configuration, self.ask())
         super().tell(configuration, value)
-        plan, menu = self._queue.pop(), self._menu
-        self._model.add(plan, value if self._learn else menu.mean[menu.cells, plan].sum())
+        plan, space = self._queue.pop(), self._space
+        self._model.add(plan, value if self._learn else space.mean[space.cells, plan].sum())
         if not self._queue or len(self._model) == self._budget:
             self._model.update()
             if len(self._model) > 2 * _BATCH:  # before that, the values' unit is a guess
                 self._climb()
 
     def recommend(self) -> Configuration:
-        return self._menu.configuration(self._plan)
+        return self._space.configuration(self._plan)
 
     def _climb(self) -> None:
         for _ in range(_MOVES):
@@ -76,7 +80,7 @@ class SparseBO(Agent):
     def _tests(self) -> list[Plan]:
         """A batch of groups, drawn by each cell's best expected improvement after one test."""
         effects, variances = self._model.effects(self._plan), self._model.variances(self._plan)
-        spread = variances / np.sqrt(variances + _BLUR**2)
+        spread = variances / np.sqrt(variances + _TEST_NOISE**2)
         z = self._gains(effects) / spread
         promise = spread * (np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi) + z * ndtr(z))
         choices, worth, tests = promise.argmax(axis=1), promise.max(axis=1), []
@@ -88,18 +92,18 @@ class SparseBO(Agent):
 
     def _gains(self, effects: Floats) -> Floats:
         """What each single change gains. At the cap, a new cell pays for the one it displaces."""
-        held = effects[self._menu.cells, self._plan]
-        changed = self._menu.changed[self._menu.cells, self._plan]
-        if changed.sum() == self._menu.cap:
+        held = effects[self._space.cells, self._plan]
+        changed = self._space.changed[self._space.cells, self._plan]
+        if changed.sum() == self._space.cap:
             held = held + ~changed * max(held[changed].min(), 0)
         return effects - held[:, None]
 
     def _with(self, cells: Plan, choices: Plan, effects: Floats) -> Plan:
         """The incumbent with `cells` changed. Beyond the cap, the least useful others go back."""
-        menu, plan = self._menu, self._plan.copy()
+        space, plan = self._space, self._plan.copy()
         plan[cells] = choices[cells]
-        worth = effects[menu.cells, plan]
+        worth = effects[space.cells, plan]
         worth[cells] = np.inf
-        worth[~menu.changed[menu.cells, plan]] = -np.inf
-        plan[np.argsort(-worth)[menu.cap :]] = 0
+        worth[~space.changed[space.cells, plan]] = -np.inf
+        plan[np.argsort(-worth)[space.cap :]] = 0
         return plan

@@ -137,8 +137,8 @@ class MaternPosterior:
         rows = signal * correlation @ self._inverse_factor.T
 
         def gradient(weights: Array) -> Array:  # of the kernel's values, summed with `weights`
-            pull = weights * slope
-            towards = pull @ self._z - pull.sum(axis=1, keepdims=True) * z
+            weighted = weights * slope
+            towards = weighted @ self._z - weighted.sum(axis=1, keepdims=True) * z
             return towards * (signal / 3 * math.sqrt(5) / lengthscales)
 
         return (

@@ -1,6 +1,1 @@
-"""The records' planning model with room for corrections, which `twin-bo` and `policy` fill."""
-
-from uav_corridor_agents.twin_model.model import Model
-from uav_corridor_agents.twin_model.planner import Planner
-
-__all__ = ["Model", "Planner"]
+"""The records' planning model, with weights that `twin-bo` and `policy` correct."""

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from uav_corridor_agents.search import best_plan, check_settings
+from uav_corridor_agents.search import best_plan, check_settings, check_size
 from uav_corridor_benchmarks.harness.records import store
 from uav_corridor_benchmarks.planner import output
 from uav_corridor_benchmarks.planner.verdict import verdict_on
@@ -43,7 +43,9 @@ def search(
 
 
 def _find(task: Task, seed: int, effort: float, progress: Callable[[float], None]) -> Configuration:
-    if verdict_on(task, task.scenario.baseline).requirements_met:
+    check_size(task.scenario)
+    limits_outage = getattr(task.scenario.requirements, "max_uav_outage", None) is not None
+    if limits_outage and verdict_on(task, task.scenario.baseline).requirements_met:
         return task.scenario.baseline
     objective = Objective(task.objective, task.uav_weight)
     return best_plan(task.scenario, objective, seed=seed, effort=effort, progress=progress)

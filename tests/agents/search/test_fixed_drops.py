@@ -41,9 +41,9 @@ def check(scenario, objective):
             settings = drops.settings.copy()
             settings[:, bs] = trial
             expected.append(objective(simulator.sample(Configuration(*settings), SEED, DROPS)))
-        assert drops.try_bs(bs, trials) == pytest.approx(expected, rel=2e-5, abs=2e-4)
+        assert drops.values(bs, trials) == pytest.approx(expected, rel=2e-5, abs=2e-4)
         drops.set_bs(bs, trials[0])
-        assert drops.value() == pytest.approx(expected[0], rel=2e-5, abs=2e-4)
+        assert drops.value_at(drops.settings) == pytest.approx(expected[0], rel=2e-5, abs=2e-4)
 
 
 @pytest.mark.parametrize("objective", [*METRICS, "coverage:3", east_side])
@@ -61,8 +61,8 @@ def test_a_population_without_weight_is_left_out_only_where_it_has_no_effect(obj
 
 def test_many_bss_can_change_at_once():
     drops = FixedDrops(SMALL, Objective(), SEED, DROPS)
-    drops.value()
+    drops.value_at(drops.settings)
     settings = np.random.default_rng(1).uniform((-30, 6), (40, 46), (SMALL.n_bs, 2)).T
     drops.move_to(settings)
     expected = np.mean(Simulator(SMALL).mean_sinr_db(Configuration(*settings), SEED, DROPS))
-    assert drops.value() == pytest.approx(expected, abs=2e-4)
+    assert drops.value_at(drops.settings) == pytest.approx(expected, abs=2e-4)

@@ -2,13 +2,24 @@
 
 import itertools
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from uav_corridor_agents.search import KpiEstimator, apply_order, best_plan, rounded
-from uav_corridor_agents.search.menu import Menu
-from uav_corridor_env import Cell, Configuration, Layout, Limits, Scenario, Simulator
+from uav_corridor_agents.search import KpiEstimator, apply_order, best_plan, check_size, rounded
+from uav_corridor_agents.search.legal_trials import LegalTrials
+from uav_corridor_benchmarks import Task, search
+from uav_corridor_env import (
+    Cell,
+    Configuration,
+    InputError,
+    Layout,
+    Limits,
+    Requirements,
+    Scenario,
+    Simulator,
+)
 from uav_corridor_env.simulation.legal import LegalPlans, settings_of
 from uav_corridor_env.simulation.objectives import Objective
 
@@ -54,9 +65,11 @@ def test_smooth_limits_give_round_values_and_a_useless_cell_stays():
 
 
 def test_without_steps_no_trial_is_a_pointless_change():
-    menu = Menu(replace(GRID, limits=Limits(power_change_db=(-3, 0))), np.random.default_rng(0))
+    legal = LegalTrials(
+        replace(GRID, limits=Limits(power_change_db=(-3, 0))), np.random.default_rng(0)
+    )
     trials = np.array([[-12.2, 45.9], [-11.5, 45.5]])
-    assert menu.snapped(0, trials).tolist() == [[-12, 46], [-11.5, 45.5]]
+    assert legal.snapped(0, trials).tolist() == [[-12, 46], [-11.5, 45.5]]
 
 
 @pytest.mark.parametrize("step", [None, 0.125])
@@ -82,10 +95,47 @@ def test_the_change_that_helps_most_comes_first():
     assert apply_order(GRID, OBJECTIVE, Configuration(*wanted))[0] == max(alone, key=alone.get)
 
 
-def test_the_gauge_reads_what_users_get():
+def test_the_kpis_are_what_users_get():
     sample = Simulator(GRID).sample(GRID.baseline, seed=1, drops=200)
     reading = KpiEstimator(GRID, seed=2, drops=200).read(GRID.baseline)
     outage = [(sample.sinr_db[sample.corridor == i] < -5).mean() for i in range(4)]
     assert reading.outage == pytest.approx(outage, abs=0.02)
     rates_mbps = np.percentile(sample.rate_mbps[~sample.is_uav], [50, 5])
     assert reading.ground_mbps == pytest.approx(rates_mbps, rel=0.06)
+
+
+def test_a_ground_loss_alone_gives_a_better_objective_within_that_loss():
+    def gain_and_loss(requirements):
+        scenario = replace(GRID, limits=Limits(tilt_deg=(-20, 20)), requirements=requirements)
+        task = Task("loss", scenario=scenario, objective="log-rate", uav_weight=0.8)
+        objective, plans = Objective("log-rate", 0.8), (search(task, effort=0.03), GRID.baseline)
+        new, old = (Simulator(GRID).sample(plan, seed=1, drops=400) for plan in plans)
+        rates = [np.percentile(each.rate_mbps[~each.is_uav], [50, 5]) for each in (new, old)]
+        return objective(new) - objective(old), (1 - rates[0] / rates[1]).max()
+
+    free_gain, free_loss = gain_and_loss(None)
+    gain, loss = gain_and_loss(Requirements(max_ground_rate_loss=0.1))
+    assert loss < 0.1 < free_loss
+    assert free_gain / 2 < gain < free_gain
+
+
+def test_too_many_cells_are_refused_before_any_drop_with_the_manuals_limit(monkeypatch):
+    def task_of(count):
+        cells = tuple(
+            Cell(
+                site=str(bs // 3),
+                x_m=bs // 3 % 40 * 300,
+                y_m=bs // 120 * 300,
+                height_m=25,
+                azimuth_deg=bs % 3 * 120,
+            )
+            for bs in range(count)
+        )
+        required = Requirements(max_uav_outage=0.02)
+        return Task("big", scenario=Scenario(layout=Layout(cells=cells), requirements=required))
+
+    monkeypatch.setattr(Simulator, "__init__", lambda *_: pytest.fail("it simulated"))
+    with pytest.raises(InputError, match="at most 2,800 cells"):
+        search(task_of(3300))
+    check_size(task_of(2800).scenario)
+    assert "| 2,800 |" in (Path(__file__).parents[3] / "docs/search.md").read_text("utf-8")

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from uav_corridor_agents.search import sizing, stages
+from uav_corridor_agents.search import best, sizing
 from uav_corridor_agents.search.sizing import FIRST_WHITE_BOX_SEED
 from uav_corridor_benchmarks.cli import main
 from uav_corridor_benchmarks.planner import report as network_report
@@ -62,8 +62,8 @@ def test_it_keeps_a_baseline_that_it_cannot_beat():
 
 
 def test_the_seed_decides_and_no_drop_is_a_held_out_one(monkeypatch):
-    seeds, fixed_drops, sample = [], stages.FixedDrops, Simulator.sample
-    monkeypatch.setattr(stages, "FixedDrops", lambda *a: seeds.append(a[2]) or fixed_drops(*a))
+    seeds, fixed_drops, sample = [], best.FixedDrops, Simulator.sample
+    monkeypatch.setattr(best, "FixedDrops", lambda *a: seeds.append(a[2]) or fixed_drops(*a))
     monkeypatch.setattr(Simulator, "sample", lambda *a: seeds.append(a[2]) or sample(*a))
     first = search(SMALL, effort=0.003)
     assert search(SMALL, effort=0.003) == first != search(SMALL, effort=0.003, seed=1)
@@ -74,7 +74,7 @@ def test_the_seed_decides_and_no_drop_is_a_held_out_one(monkeypatch):
 def test_a_crowd_is_thinned_to_fit_in_memory(monkeypatch):
     monkeypatch.setattr(sizing, "MEMORY_BYTES", 1_000_000)
     crowd = Scenario(ground=Ground(users_per_sector=500))  # one drop's links take 18 MB
-    sizes, fixed_drops = [], stages.FixedDrops
+    sizes, fixed_drops = [], best.FixedDrops
 
     def measured(*arguments):
         tracemalloc.start()
@@ -85,7 +85,7 @@ def test_a_crowd_is_thinned_to_fit_in_memory(monkeypatch):
             tracemalloc.stop()
 
     search(SMALL, effort=0.001)  # so that compiling is not measured
-    monkeypatch.setattr(stages, "FixedDrops", measured)
+    monkeypatch.setattr(best, "FixedDrops", measured)
     assert (
         search(Task("crowd", scenario=crowd, objective="log-rate"), effort=0.01) != crowd.baseline
     )

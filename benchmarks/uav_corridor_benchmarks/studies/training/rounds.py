@@ -10,7 +10,7 @@ import numpy as np
 
 from uav_corridor_agents.policy.network import Network
 from uav_corridor_benchmarks.studies.training.curve import BUDGET, HeldOut, Point
-from uav_corridor_benchmarks.studies.training.imitation import Lesson, fit, play
+from uav_corridor_benchmarks.studies.training.imitation import Example, fit, play
 from uav_corridor_benchmarks.studies.training.rough import roughened
 from uav_corridor_env.files.writing import write_atomically
 from uav_corridor_env.towns import FIRST_TRAINING_TOWN, town
@@ -32,7 +32,7 @@ class Stage(NamedTuple):
 
 def train_policy(out: Path, towns: int, rounds: int, seed: int) -> Iterator[Stage]:
     """Each town is played once. The first round follows the records: nothing is learnt yet."""
-    rng, lessons = np.random.default_rng(seed), list[Lesson]()
+    rng, examples = np.random.default_rng(seed), list[Example]()
     stage, started_s = Stage(None, 0, 0.0), time.process_time()
     yield stage
     for numbers in np.array_split(FIRST_TRAINING_TOWN + np.arange(towns), rounds):
@@ -40,10 +40,10 @@ def train_policy(out: Path, towns: int, rounds: int, seed: int) -> Iterator[Stag
             truth, own_seed = town(int(number)), int(rng.integers(2**32))
             if number % 2:
                 truth = roughened(truth, rng.uniform(*_ROUGHNESS), rng)
-            lessons += play(stage.network, truth, _EPISODE, own_seed, taught=True)[1]
+            examples += play(stage.network, truth, _EPISODE, own_seed, labelled=True)[1]
         network = deepcopy(stage.network) or Network.blank(seed)
         steps = stage.steps + _EPISODE * len(numbers)
-        fit(network, lessons, _UPDATES_A_TOWN * steps // _EPISODE, rng)
+        fit(network, examples, _UPDATES_A_TOWN * steps // _EPISODE, rng)
         write_atomically(out / "weights.npz", network.to_bytes())
         yield (stage := Stage(network, steps, time.process_time() - started_s))
 

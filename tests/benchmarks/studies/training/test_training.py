@@ -14,11 +14,11 @@ from uav_corridor_env.towns import town
 
 
 def test_fitting_lowers_the_error_and_repeats_itself():
-    lessons = imitation.play(None, town(1003), 2, 0, taught=True)[1]
+    examples = imitation.play(None, town(1003), 2, 0, labelled=True)[1]
     untrained, *trained = (Network.blank() for _ in range(3))
     for network in trained:
-        imitation.fit(network, lessons, 60, np.random.default_rng(0))
-    assert imitation.loss(trained[0], lessons) < 0.9 * imitation.loss(untrained, lessons)
+        imitation.fit(network, examples, 60, np.random.default_rng(0))
+    assert imitation.loss(trained[0], examples) < 0.9 * imitation.loss(untrained, examples)
     assert trained[0].to_bytes() == trained[1].to_bytes() != untrained.to_bytes()
 
 

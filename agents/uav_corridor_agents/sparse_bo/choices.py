@@ -15,9 +15,16 @@ Floats = NDArray[np.float64]
 Plan = NDArray[np.int64]  # each tunable cell's choice; 0 is its start
 
 _SHARED = 0.55  # the effect that all cells have in common, against a cell's own
+# (centre, width) in degrees of the tilts that count as up, down and level, and of the beams.
+_UP_DEG, _DOWN_DEG, _LEVEL_DEG = (5, 1.5), (-6, 1.5), (-0.5, 4.5)
+_BEAMS_DEG = [(centre_deg, 3.5) for centre_deg in (8, 12, 16, 20)]
+# Standard deviations of the effects. A turn's is per degree, and a power's over its whole range.
+_UP_SD, _LEVEL_SD, _TURN_SD, _UP_POWER_SD, _BEAM_SD = 11, 6, 0.3, 2.2, 6
+# Mean effects. A turn's is per square degree.
+_UP_GAIN, _LEVEL_LOSS, _CHANGE_LOSS, _TURN_LOSS, _POWER_LOSS = 4, 20, 0.4, 1.6, 5.6
 
 
-class Menu:
+class CellChoices:
     """Legal settings [cell, choice], with their prior mean effects and their features.
 
     An effect is its prior mean, plus its features times standard normal weights: the cell's own,
@@ -35,18 +42,20 @@ class Menu:
         low_dbm, high_dbm = problem.power_bounds_dbm
         power = (power_dbm - high_dbm) / (high_dbm - low_dbm or 1)  # from -1 to 0
         turn_deg = tilt_deg - tilt_deg[:, :1]
-        up, down = expit((tilt_deg - 5) / 1.5), expit(-(tilt_deg + 6) / 1.5)
-        level = _bump(tilt_deg, -0.5, 4.5) * (1 + power / 2)
-        own = [11 * up, 6 * level, 0.3 * down * turn_deg, power * (1 - up), 2.2 * power * up]
-        beams = [6 * _bump(tilt_deg, centre_deg, 3.5) for centre_deg in (8, 12, 16, 20)]
+        up = expit((tilt_deg - _UP_DEG[0]) / _UP_DEG[1])
+        down = expit((_DOWN_DEG[0] - tilt_deg) / _DOWN_DEG[1])
+        level = _bump(tilt_deg, *_LEVEL_DEG) * (1 + power / 2)
+        own = [_UP_SD * up, _LEVEL_SD * level, _TURN_SD * down * turn_deg]
+        own += [power * (1 - up), _UP_POWER_SD * power * up]
+        beams = [_BEAM_SD * _bump(tilt_deg, *beam_deg) for beam_deg in _BEAMS_DEG]
         features = np.stack(own + beams, axis=-1)
         self.features: Floats = features - features[:, :1]
 
         # A level beam disturbs everyone, and today's downtilts and powers suit the ground.
-        mean = 4 * up * (1 + power) - 20 * level - 0.4 * self.changed
+        mean = _UP_GAIN * up * (1 + power) - _LEVEL_LOSS * level - _CHANGE_LOSS * self.changed
         # Small changes gain far less than the noise, so this is steep, to keep the tests off them.
         if problem.limits is not None:  # otherwise the start is not today's
-            mean -= down * (1.6 * turn_deg**2 + 5.6 * np.abs(power - power[:, :1]))
+            mean -= down * (_TURN_LOSS * turn_deg**2 + _POWER_LOSS * np.abs(power - power[:, :1]))
         self.mean: Floats = prior * (mean - mean[:, :1])
 
     def configuration(self, plan: Plan) -> Configuration:

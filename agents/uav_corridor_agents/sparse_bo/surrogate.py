@@ -3,22 +3,22 @@
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, solve_triangular
 
-from uav_corridor_agents.sparse_bo.menu import Floats, Menu, Plan
+from uav_corridor_agents.sparse_bo.choices import CellChoices, Floats, Plan
 
 _REACH = 170.0  # the distance between points over which a cell's effect changes
-_NOISES = 4.5 * 2 ** np.linspace(-2, 2, 13)  # in the menu's unit; the prior centres on the middle
+_NOISES = 4.5 * 2 ** np.linspace(-2, 2, 13)  # in the prior's unit; the prior centres on the middle
 _OFFSET_VARIANCE = 1e4
 
 
-class Model:
-    """The kernel is linear in the menu's features, but for a share that is squared-exponential.
+class NearlyAdditiveGP:
+    """The kernel is linear in the cells' features, but for a share that is squared-exponential.
 
     That share lets cells interact: an evaluation says less of a cell's effect, the further it
     lies from the plan in question.
     """
 
-    def __init__(self, menu: Menu, *, interactions: bool) -> None:
-        self._menu, self._share = menu, 0.75 * interactions
+    def __init__(self, space: CellChoices, *, interactions: bool) -> None:
+        self._space, self._share = space, 0.75 * interactions
         self._seen: list[tuple[Floats, float, float]] = []  # point, prior mean, value
         self._scale, self._noise, self._fitted_at = 1.0, float(np.median(_NOISES)), 0
 
@@ -26,7 +26,7 @@ class Model:
         return len(self._seen)
 
     def add(self, plan: Plan, value: float) -> None:
-        self._seen.append((self._menu.point(plan), self._prior(plan), value))
+        self._seen.append((self._space.point(plan), self._prior(plan), value))
 
     def update(self) -> None:
         """Take in all that was added."""
@@ -43,26 +43,26 @@ class Model:
 
     def value(self, plan: Plan) -> float:
         """The posterior mean, up to a constant."""
-        point = self._menu.point(plan)
+        point = self._space.point(plan)
         kernel = (1 - self._share) * (self._points @ point) + _REACH**2 * self._near(point)
         return float(kernel @ self._weights) + self._prior(plan)
 
     def effects(self, plan: Plan) -> Floats:
         """[cell, choice]: the mean gain over the cell's start, to first order around `plan`."""
-        weights = self._menu.of_cells(self._weights @ self._slopes(plan))
-        return self._menu.mean + (self._menu.features @ weights[:, :, None])[..., 0]
+        weights = self._space.of_cells(self._weights @ self._slopes(plan))
+        return self._space.mean + (self._space.features @ weights[:, :, None])[..., 0]
 
     def variances(self, plan: Plan) -> Floats:
         """[cell, choice]: the variance of what that one change to `plan` would gain."""
-        menu = self._menu
-        known = menu.of_cells(solve_triangular(self._factor, self._slopes(plan), lower=True))
-        prior = (1 + menu.shared**2) * np.eye(known.shape[-1])
+        space = self._space
+        known = space.of_cells(solve_triangular(self._factor, self._slopes(plan), lower=True))
+        prior = (1 + space.shared**2) * np.eye(known.shape[-1])
         covariances = prior - known.transpose(1, 2, 0) @ known.transpose(1, 0, 2)
-        steps = menu.features - menu.features[menu.cells, plan][:, None]
+        steps = space.features - space.features[space.cells, plan][:, None]
         return np.maximum((steps @ covariances * steps).sum(axis=-1), 1e-9)
 
     def _prior(self, plan: Plan) -> float:
-        return float(self._menu.mean[self._menu.cells, plan].sum())
+        return float(self._space.mean[self._space.cells, plan].sum())
 
     def _near(self, point: Floats) -> Floats:
         exponents = self._points @ point - self._halves - point @ point / 2
@@ -70,12 +70,12 @@ class Model:
 
     def _slopes(self, plan: Plan) -> Floats:
         """The covariance of each evaluation with the gradient at `plan`."""
-        point = self._menu.point(plan)
+        point = self._space.point(plan)
         near = self._near(point)[:, None]
         return (1 - self._share + near) * self._points - near * point
 
     def _fit(self, kernel: Floats, means: Floats, values: Floats) -> None:
-        """Find the likeliest noise, and the factor from values to the menu's unit."""
+        """Find the likeliest noise, and the factor from values to the prior's unit."""
         spectrum, basis = np.linalg.eigh(kernel)
         variances = spectrum + _NOISES[:, None] ** 2
         y, m, n = values @ basis, means @ basis, len(self) - 1

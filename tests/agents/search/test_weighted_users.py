@@ -1,4 +1,4 @@
-"""A crowd's terms against whole drops of the simulator, and its weighted sums against the terms."""
+"""Weighted users' terms against whole drops of the simulator, and their sums against the terms."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,7 @@ from scipy.stats import poisson
 from tests.env.made_up_maps import on_maps
 from tests.env.pattern_files import mixed_network
 from uav_corridor_agents.search.compiled import log_sharers
-from uav_corridor_agents.search.crowd import METRICS, Crowd
+from uav_corridor_agents.search.weighted_users import METRICS, WeightedUsers
 from uav_corridor_env import Configuration, Simulator
 from uav_corridor_env.simulation.objectives import Objective
 
@@ -18,18 +18,18 @@ TRIALS = np.array([(-10.0, 46), (12, 40)])
 @pytest.mark.parametrize(("network", "drops"), [(on_maps, 12), (mixed_network, 24)])
 def test_terms_add_up_to_the_objective_and_each_counts_by_its_factor(name, network, drops):
     scenario, objective = network(), Objective(name, 0.3)
-    crowd = Crowd(scenario, objective, 7, drops)
-    factors = np.random.default_rng(0).uniform(0.2, 3, len(crowd.in_air))
-    crowd.weigh(factors)
+    users = WeightedUsers(scenario, objective, 7, drops)
+    factors = np.random.default_rng(0).uniform(0.2, 3, len(users.in_air))
+    users.weigh(factors)
     bs, slack = scenario.tunable_bs[-1], 0.04 if name == "log-rate" else 1e-4  # loads are pooled
-    values, sums = crowd.try_bs(bs, TRIALS), []
+    values, sums = users.values(bs, TRIALS), []
     for trial in TRIALS:
-        crowd.set_bs(bs, trial)
-        terms = crowd.terms()
-        sample = Simulator(scenario).sample(Configuration(*crowd.settings), 7, drops)
+        users.set_bs(bs, trial)
+        terms = users.terms()
+        sample = Simulator(scenario).sample(Configuration(*users.settings), 7, drops)
         assert terms.sum() == pytest.approx(objective(sample), rel=1e-4, abs=slack)
         on_ground = 0.7 * Objective(name, 0)(sample)
-        assert terms[~crowd.in_air].sum() == pytest.approx(on_ground, rel=1e-4, abs=slack)
+        assert terms[~users.in_air].sum() == pytest.approx(on_ground, rel=1e-4, abs=slack)
         sums.append(terms @ factors)
     assert np.diff(values) == pytest.approx(np.diff(sums), rel=1e-2, abs=2e-4)
 

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_corridor_agents.search import compiled
-from uav_corridor_agents.search.fixed_drops import Array, FixedDrops, _aligned
+from uav_corridor_agents.search.fixed_drops import FixedDrops, _aligned
+from uav_corridor_agents.search.plan_model import Array
 from uav_corridor_env import Scenario, Simulator
 from uav_corridor_env.simulation.kernel import links
 from uav_corridor_env.simulation.kernel import tables as t
@@ -16,17 +17,17 @@ METRICS = ("mean-sinr", "mean-rss", "coverage", "log-rate")  # those that are a 
 
 
 class Served(NamedTuple):
-    """Arrays over a crowd's users."""
+    """Arrays over the users."""
 
     sinr_db: NDArray[np.float32]
     rss_dbm: NDArray[np.float32]
     bs: NDArray[np.intp]
 
 
-class Crowd(FixedDrops):
+class WeightedUsers(FixedDrops):
     """The users of several drops as one sample, those on the ground first, for one of `METRICS`.
 
-    A user shares its cell with a Poisson number of others, whose mean is the crowd's. Values are
+    A user shares its cell with a Poisson number of others, whose mean is the sample's. Values are
     true up to a constant that depends on the users' factors.
     """
 
@@ -36,13 +37,11 @@ class Crowd(FixedDrops):
         users = Simulator(scenario).sample(scenario.baseline, seed, drops)
         # With a cell's users side by side, a trial takes over users in few blocks.
         order = np.lexsort((users.serving_bs, users.is_uav))
-        _, _, kept_links, fading, _, _, points = self._network
-        for kept in (kept_links, fading, points):
+        for kept in (self._kept.links, self._kept.fading, self._kept.points):
             by_row = np.moveaxis(kept[..., : scenario.n_users], 0, -2)
             for row in np.ndindex(by_row.shape[:-2]):
                 by_row[row] = by_row[row].ravel()[order].reshape(drops, -1)
-        self.drops, self.in_air = drops, users.is_uav[order]
-        self.xy_m = np.c_[users.x_m, users.y_m][order]
+        self.in_air = users.is_uav[order]
         self._worth = np.where(
             self.in_air,
             objective.uav_weight / max(drops * scenario.n_uavs, 1),
@@ -53,7 +52,7 @@ class Crowd(FixedDrops):
 
     def misalign(self, rng: np.random.Generator, azimuth_deg: float, tilt_deg: float) -> None:
         """Let each user see each mast turned by normal errors, so that plans do not rely on aim."""
-        constants, _, kept, *_ = self._network
+        constants, kept = self._kept.constants, self._kept.links
         azimuth, tilt = rng.standard_normal((2, *kept[:, :, 0].shape), np.float32)
         kept[:, :, links.BEARING] += azimuth * (azimuth_deg / 360)
         if constants[t.ELEMENTS] > 1:
@@ -70,11 +69,7 @@ class Crowd(FixedDrops):
 
     def served(self) -> Served:
         """At the present settings."""
-        self.try_bs(0, np.empty((0, 2)))  # brings the tallies up to date
-        out = np.empty((1, self.drops, 3, self._scratch.shape[1]), np.float32)
-        goal, now = (compiled.EACH_USER, *self._goal[1:]), self.settings[:, :1].T.copy()
-        compiled.try_settings(self._network, self.settings, 0, now, goal, self._scratch, out)
-        sinr_db, rss_dbm, bs = out[0, ..., : self.scenario.n_users].swapaxes(0, 1).reshape(3, -1)
+        sinr_db, rss_dbm, bs = self._each_user(0, self.settings[:, :1].T.copy()).reshape(3, -1)
         return Served(sinr_db, rss_dbm, bs.astype(np.intp))
 
     def terms(self) -> Array:
@@ -89,10 +84,9 @@ class Crowd(FixedDrops):
             own = sinr_db if self._kind == compiled.MEAN_SINR else rss_dbm
         return np.asarray(self._worth * own)
 
-    def _run(self, bs: int, trials: Array, out: NDArray[np.float32]) -> Array:
-        if not len(trials):
-            return np.empty(0)
-        kind, _, _, threshold = self._goal
-        return compiled.try_crowd(
-            self._network, self.settings, bs, trials, kind, threshold, self._shares, self._scratch
+    def values(self, bs: int, trials: Array) -> Array:
+        self._update_sums(bs)
+        sums = compiled.try_pooled(
+            self._kept, self.settings, bs, trials, self._goal, self._shares, self._scratch
         )
+        return np.asarray(sums + self._offset)

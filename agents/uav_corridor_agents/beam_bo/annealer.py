@@ -13,7 +13,7 @@ from uav_corridor_env import Configuration
 # (BS, tilts, powers) -> what to add to the model's value of each
 Correction = Callable[[int, Array32, Array32], Array]
 
-_PLAIN, _NUDGED, _AIMED = 5, 8, 10  # candidates of each kind, at each visit
+_PLAIN, _NUDGED, _AIMED = 5, 8, 10  # candidates of each kind, at each scan
 
 
 def legalized(problem: Problem, settings: Array32) -> Array32:
@@ -23,7 +23,7 @@ def legalized(problem: Problem, settings: Array32) -> Array32:
     return np.array([legal.tilt_deg, legal.power_dbm], np.float32)
 
 
-class Planner:
+class Annealer:
     """A plan, `settings` [(tilt_deg, power_dbm), BS], valued as statistics times `weights`."""
 
     def __init__(
@@ -39,7 +39,9 @@ class Planner:
         self._model, self._weights, self._correction, self._rng = model, weights, correction, rng
         self._tunable = np.array(problem.tunable_bs)
         self._low, self._high = np.array([problem.tilt_bounds_deg, problem.power_bounds_dbm]).T
-        self._nudge = np.array([model.view.beamwidth_deg / 4, (self._high[1] - self._low[1]) / 10])
+        self._nudge = np.array(
+            [model.probes.beamwidth_deg / 4, (self._high[1] - self._low[1]) / 10]
+        )
 
     def _candidates(self, bs: int) -> Array32:
         """[(tilt, power), candidate]: as it is, off, at full power, nudged, and aimed anew."""
@@ -55,7 +57,7 @@ class Planner:
         )
         sizes = 2 * self._nudge * rng.random((_NUDGED, 2))
         options[_PLAIN:-_AIMED] += sizes * rng.normal(size=sizes.shape)
-        options[-_AIMED:, 0] = self._model.view.aimed_tilts_deg(bs, _AIMED, rng)
+        options[-_AIMED:, 0] = self._model.probes.aimed_tilts_deg(bs, _AIMED, rng)
         options[-_AIMED:, 1] = high_dbm - (high_dbm - low_dbm) * rng.random(_AIMED) ** 3
         if (legal := self._problem._legal) is not None:
             options[1] = legal.today[:, bs]
@@ -135,7 +137,7 @@ class Planner:
             self.settings = options[values.argmax()]
 
     def _loads(self, taken: NDArray[np.bool_]) -> Array32:
-        """[candidate, probe]: the users of the probe's BS, if the visited BS takes `taken`."""
+        """[candidate, probe]: the users of the probe's BS, if the scanned BS takes `taken`."""
         users, n_bs = self._model.users, self.settings.shape[1]
         slots = np.where(taken, n_bs, self._leader_bs) + (n_bs + 1) * np.arange(len(taken))[:, None]
         totals = np.bincount(slots.ravel(), np.tile(users, len(taken)))

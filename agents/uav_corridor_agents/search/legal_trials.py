@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from uav_corridor_agents.search.climber import Moves
-from uav_corridor_agents.search.fixed_drops import Array
+from uav_corridor_agents.search.plan_model import Array
 from uav_corridor_env import Scenario
 from uav_corridor_env.simulation.legal import LegalPlans
 
@@ -16,12 +15,11 @@ _USEFUL_TILTS_DEG = (-25.0, 50.0)
 _DIRECTIONS = np.array([(1, 0), (-1, 0), (0, 1), (0, -1)], np.float64)
 
 
-class Menu:
+class LegalTrials:
     """A setting is (tilt_deg, power_dbm)."""
 
     def __init__(self, scenario: Scenario, rng: np.random.Generator) -> None:
-        self.legal, self.rng = LegalPlans(scenario), rng
-        self.nearest = Moves(scenario, rng).nearest
+        self.scenario, self.legal, self.rng = scenario, LegalPlans(scenario), rng
         # [(low, high, step, today), kind] of each free BS
         self._ranges = {
             bs: np.array([each[:4] for each in self.legal.ranges(bs)]).T
@@ -42,6 +40,9 @@ class Menu:
         return np.where(np.abs(legal - today) < 1e-9, today, legal.round(9).clip(low, high))
 
     def random(self, bs: int, count: int) -> Array:
+        return self.snapped(bs, self._spread(bs, count))
+
+    def _spread(self, bs: int, count: int) -> Array:
         """Tilts that are spread evenly, with powers that are often at an end of their range."""
         low, high, _, _ = self._ranges[bs]
         shares = (np.arange(count) + self.rng.random()) / count
@@ -49,7 +50,7 @@ class Menu:
         powers_dbm = np.interp(self.rng.uniform(-0.3, 1.5, count), (0, 1), (low[1], high[1]))
         return np.column_stack([tilts_deg, powers_dbm])
 
-    def trials(self, bs: int, now: Array, wide: bool) -> Array:
+    def around(self, bs: int, now: Array, wide: bool) -> Array:
         """[trial, setting], without repeats. The first is `now`."""
         # Drawing costs about as much as trying, so each of a few draws is used for a while.
         key = (bs, *now.tolist(), wide, self.rng.integers(_DRAWS))
@@ -68,9 +69,9 @@ class Menu:
         parts = [now + _DIRECTIONS * small, now + _DIRECTIONS[self.rng.integers(4)] * large]
         parts += [now + diagonal, now - diagonal]
         if wide:
-            spread = self.random(bs, _TILTS)
+            spread = self._spread(bs, _TILTS)
             spread[:, 1] = high[1]
             corners = [today, low, high, (low[0], high[1]), (high[0], low[1]), (now[0], low[1])]
-            parts += [spread, self.random(bs, _MIXED), np.array(corners)]
+            parts += [spread, self._spread(bs, _MIXED), np.array(corners)]
         settings = [now.tolist(), *self.snapped(bs, np.vstack(parts)).tolist()]
         return np.array(list(dict.fromkeys(map(tuple, settings))))
