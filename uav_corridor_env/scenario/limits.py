@@ -14,6 +14,8 @@ class Limits(Checked):
     """Hard limits on a plan. Leaving a tilt or a power as it is today is always legal.
 
     Changes and steps count from today's value. Where bounds overlap, the narrower one wins.
+    `remote_downtilt_deg` is the reach of electrical tilt. Any other tilt moves the cell's bracket,
+    which takes a visit to the mast.
     """
 
     tilt_deg: tuple[float, float] | None = checked(interval(*TILT_BOUNDS_DEG), None)
@@ -23,26 +25,51 @@ class Limits(Checked):
     power_change_db: tuple[float, float] | None = checked(interval(-110, 110), None)
     power_step_db: float | None = checked(number(0.01, 110, "or leave it out"), None)
     max_changed_cells: int | None = checked(integer(1, MAX_CELLS), None)
+    remote_downtilt_deg: tuple[float, float] | None = checked(interval(-45, 45), None)
+    max_visits: int | None = checked(integer(0, MAX_CELLS), None)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.tilt_deg is not None and self.downtilt_deg is not None:
             raise InputError("tilt_deg and downtilt_deg bound the same angle: keep one.")
+        if self.remote_downtilt_deg is None and self.max_visits is not None:
+            raise InputError(
+                "max_visits is set, but nothing says which tilts need a visit: "
+                "add the reach of electrical tilt, as remote_downtilt_deg = [0, 10]."
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
 class Requirements(Checked):
     """Shares that a plan may not exceed.
 
-    `max_uav_outage` holds for every corridor by itself. `max_ground_rate_loss` holds for the
-    ground's median and 5th-percentile rates, against today's.
+    `max_uav_outage` holds for every corridor by itself, and `max_stretch_outage` for any 100 m of
+    one. Both also hold `height_margin_m` above and below. `max_ground_rate_loss` holds for the
+    ground's median and 5th-percentile rates, against today's, and `max_cell_rate_loss` for the
+    median rate in the area that any one cell serves today.
     """
 
     max_uav_outage: float | None = checked(_share, None)
     outage_threshold_db: float = checked(number(-100, 100), OUTAGE_THRESHOLD_DB)
     max_ground_rate_loss: float | None = checked(_share, None)
+    max_stretch_outage: float | None = checked(_share, None)
+    height_margin_m: float | None = checked(number(0, 100), None)
+    max_cell_rate_loss: float | None = checked(_share, None)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.max_uav_outage is None and self.max_ground_rate_loss is None:
+        if not (self._of_uavs or self._of_the_ground):
             raise InputError("nothing is required: give max_uav_outage or max_ground_rate_loss.")
+        if self.height_margin_m and not self._of_uavs:
+            raise InputError(
+                "height_margin_m is set, but nothing is required of the UAVs: "
+                "add max_uav_outage or max_stretch_outage, or delete it."
+            )
+
+    @property
+    def _of_uavs(self) -> bool:
+        return self.max_uav_outage is not None or self.max_stretch_outage is not None
+
+    @property
+    def _of_the_ground(self) -> bool:
+        return self.max_ground_rate_loss is not None or self.max_cell_rate_loss is not None

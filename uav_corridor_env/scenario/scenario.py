@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from uav_corridor_env.errors import InputError, gathered_warnings, located
 from uav_corridor_env.scenario.antenna import Antenna
 from uav_corridor_env.scenario.bounds import MAX_CELLS, MAX_EXTENT_M, MAX_USERS, SAME_SETTING
+from uav_corridor_env.scenario.brackets import Brackets
 from uav_corridor_env.scenario.channel import Channel
 from uav_corridor_env.scenario.configuration import Configuration
 from uav_corridor_env.scenario.corridors import (
@@ -100,7 +101,9 @@ class Scenario(Checked):
     def _check_requirements(self) -> None:
         for key, users, cure in (
             ("max_uav_outage", self.n_uavs, "UAVs: add a corridor"),
+            ("max_stretch_outage", self.n_uavs, "UAVs: add a corridor"),
             ("max_ground_rate_loss", self.n_gues, "ground users: add some"),
+            ("max_cell_rate_loss", self.n_gues, "ground users: add some"),
         ):
             if getattr(self.requirements, key, None) is not None and not users:
                 raise InputError(
@@ -184,6 +187,12 @@ class Scenario(Checked):
         """The legal (tilt, power) of each of `tunable_bs`. `LegalPlans` applies them."""
         model_deg = self.channel.tilt_bounds if self.channel else {}
         return ranges_of(self.cells, self.radio, self.limits or Limits(), model_deg)
+
+    @cached_property
+    def _brackets(self) -> Brackets | None:
+        """None where all tilt counts as electrical."""
+        reach_deg = self.limits and self.limits.remote_downtilt_deg
+        return Brackets(self.cells, reach_deg) if reach_deg else None
 
     @property
     def power_bounds_dbm(self) -> tuple[float, float]:

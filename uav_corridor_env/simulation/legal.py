@@ -37,6 +37,9 @@ class LegalPlans:
         self.tunable = np.array(scenario.tunable_bs, np.int64)
         self.today = settings_of(scenario.baseline)
         self.cap = getattr(scenario.limits, "max_changed_cells", None) or scenario.n_bs
+        self.brackets = scenario._brackets
+        most_visits = getattr(scenario.limits, "max_visits", None)
+        self.max_visits = scenario.n_bs if most_visits is None else most_visits
         self._ranges = dict(zip(scenario.tunable_bs, scenario._ranges, strict=True))
         self._names = [describe(bs, cell) for bs, cell in enumerate(scenario.cells)]
         # Today's exact value matters only where changes are counted.
@@ -88,6 +91,12 @@ class LegalPlans:
     def changed(self, settings: Array) -> NDArray[np.bool_]:
         """Whether each BS differs from today."""
         return np.asarray((np.abs(settings - self.today) > SAME_SETTING).any(axis=0))
+
+    def visited(self, settings: Array) -> NDArray[np.bool_]:
+        """Whether each BS's bracket has to move. None has, without the two kinds of tilt."""
+        if self.brackets is None:
+            return np.zeros(settings.shape[1], bool)
+        return self.brackets.visited(settings[0])
 
     def breaches(self, configuration: Configuration) -> list[str]:
         """A sentence for each limit that `configuration` breaks: none if it is legal."""
