@@ -28,7 +28,8 @@ class Cell(Checked):
 
     `min_tilt_deg` and `max_tilt_deg` narrow a scenario's limits, and count only if it has any.
     `mechanical_downtilt_deg` is the part of the tilt that is set at the mast, if that is known.
-    `antenna` names one of the scenario's patterns.
+    `antenna` names one of the scenario's patterns. `cell_id` (the table's own, as written),
+    `enodeb_id`, `pci` and `earfcn` only name the cell.
     """
 
     site: str = checked(text)
@@ -44,6 +45,10 @@ class Cell(Checked):
     max_tilt_deg: float | None = checked(number(*TILT_BOUNDS_DEG), None)
     antenna: str | None = checked(text, None)
     mechanical_downtilt_deg: float | None = checked(number(-180, 180), None, remark=True)
+    cell_id: str | None = checked(text, None, remark=True)
+    enodeb_id: int | None = checked(integer(0, 2**32 - 1), None, remark=True)  # or a gNodeB's
+    pci: int | None = checked(integer(0, 1007), None, remark=True)
+    earfcn: int | None = checked(integer(0, 3_279_165), None, remark=True)  # or an NR-ARFCN
 
 
 def check_field(name: str, value: float) -> float:

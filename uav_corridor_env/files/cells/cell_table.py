@@ -14,6 +14,7 @@ import numpy as np
 from uav_corridor_env.errors import InputError, warn
 from uav_corridor_env.files.cells import tilt_and_power as settings
 from uav_corridor_env.files.cells.bands import carrier_of, mixed_bands
+from uav_corridor_env.files.cells.extras import read_identities
 from uav_corridor_env.files.cells.keys import MAX_NEAR_M, TableKeys
 from uav_corridor_env.files.cells.positions import NEAR, Positions
 from uav_corridor_env.files.cells.unread import categories, missed, warn_unread
@@ -158,6 +159,7 @@ def _read_fields(table: Table, beyond: list[bool], radio: Radio) -> list[_Fields
         "azimuth_deg": table.numbers(AZIMUTH),
         "fixed": [own or far for own, far in zip(table.flags(FIXED), beyond, strict=True)],
         "antenna": [name or None for name in table.texts(c.ANTENNA)],
+        **read_identities(table),
     }
     for header in missed(table, FIXED, FIXED) if FIXED not in table else ():
         warn_unread(table, header, "no cell is fixed", [column_cure(FIXED.name, header)])

@@ -25,6 +25,7 @@ _KEYS = (*_TEXTS, *_TABLES, "unread_columns", "skip_bad_rows", "near_corridors_m
 # Our names, each with its column and unit.
 _NAMES = {
     **{k.name: (k, next(iter(k.units), "")) for k in (*CELL_COLUMNS, *c.TILT_LIMITS, c.ANTENNA)},
+    **{k.name: (k, "") for k in c.EXTRAS},
     **{f"power_{unit}": (c.POWER, unit) for unit in ("w", "mw", "dbw")},
     **{c.tenths_key(k): (k, c.TENTHS) for k in c.TILTS},
     "height_ft": (c.HEIGHT, "ft"),
@@ -95,7 +96,9 @@ def _defaults(given: dict[str, Any]) -> Any:
     defaults: dict[Column, Value] = {}
     for column, (key, unit) in _by_column(given).items():
         value = given[key]
-        if column in (c.SITE, c.NAME, *_POSITIONS) or key == REFERENCE_POWER:
+        if column is c.LOAD:
+            raise InputError("load is misplaced: put it below the line [radio].")
+        if column in (c.SITE, c.NAME, c.CELL_ID, c.PCI, *_POSITIONS) or key == REFERENCE_POWER:
             raise InputError(f"{key} differs from cell to cell: give it in the table.")
         if column is c.FIXED:
             defaults[column] = "yes" if check_flag(key, value) else "no"

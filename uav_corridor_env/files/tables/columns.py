@@ -119,7 +119,36 @@ MIN_TILT = Column("min_tilt_deg", "min_tilt tilt_min minimum_tilt", _ANGLE)
 MAX_TILT = Column("max_tilt_deg", "max_tilt tilt_max maximum_tilt", _ANGLE)
 MIN_DOWNTILT = Column("min_downtilt_deg", "min_downtilt downtilt_min minimum_downtilt", _ANGLE)
 MAX_DOWNTILT = Column("max_downtilt_deg", "max_downtilt downtilt_max maximum_downtilt", _ANGLE)
+CELL_ID = Column(
+    "cell_id",
+    "cell_id cell_identity cid ci local_cell_id lcr_id eci nci ecgi ncgi cgi sector_id cell_code",
+)
+ENODEB_ID = Column(
+    "enodeb_id", "enodeb_id enb_id gnodeb_id gnb_id lnbts_id node_id enodeb enb gnodeb gnb"
+)
+PCI = Column(
+    "pci",
+    "pci physical_cell_id physical_cell_identity physical_layer_cell_id phys_cell_id phy_cell_id "
+    "nr_pci lte_pci psc",
+)
+EARFCN = Column(
+    "earfcn",
+    "dl_earfcn earfcn_dl downlink_earfcn earfcn ssb_arfcn arfcn_ssb nr_arfcn nr_arfcn_dl "
+    "dl_nr_arfcn dl_arfcn arfcn_dl arfcn",
+)
+LOAD = Column(
+    "load",
+    " ".join(
+        form.format(stem)
+        for stem in ("load", "prb_utilization", "prb_utilisation", "prb_util", "prb_usage")
+        for form in ("dl_{}", "{}_dl", "downlink_{}", "{}", "cell_{}", "traffic_{}", "prb_{}")
+    ),
+    dict.fromkeys(("percent", "pct"), float),
+)
 
+IDENTITIES = (CELL_ID, ENODEB_ID, PCI, EARFCN)
+# These take no part in finding the header row or the other columns, and may share one of theirs.
+EXTRAS = (*IDENTITIES, LOAD)
 TILT_LIMITS = (MIN_TILT, MAX_TILT, MIN_DOWNTILT, MAX_DOWNTILT)
 TOTALS, PARTS = (TILT, DOWNTILT, UPTILT), (MECHANICAL, ELECTRICAL)
 TILTS = (*TOTALS, *PARTS)

@@ -74,6 +74,8 @@ class Table:
         self._places: dict[Column, int] = {}
         self._place_columns(columns, may_guess=choices is not None)
         self._drop_totals()
+        for column in c.IDENTITIES if choices else ():
+            self.add_extra(column)
 
     @property
     def row_numbers(self) -> list[int]:
@@ -200,6 +202,22 @@ class Table:
             self._free.remove(places[0])
             self.guessed.add(column)
         self._others[column] += places
+
+    def add_extra(self, column: Column) -> None:
+        """Find one of `EXTRAS`. It may be read twice: "Cell ID" can be a cell's name as well."""
+        if column in self.choices.columns:
+            header = self.choices.columns[column][0]
+            at = self._find(header, f"layout.columns.{column.name}") if header else None
+        else:
+            ranked = [
+                (column.headers[key][0], at)
+                for at, key in enumerate(map(squash, self.headers))
+                if key in column.headers and any(value != "" for value in self._values(at))
+            ]
+            at = min(ranked)[1] if ranked else None
+        if at is not None:
+            self._places[column] = at
+            self._free = [other for other in self._free if other != at]
 
     def prefer_distinct(self, column: Column, within: Column) -> None:
         """Of several headers for `column`, take the first that tells the rows `within` apart."""
