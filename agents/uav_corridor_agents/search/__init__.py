@@ -3,7 +3,7 @@
 from uav_corridor_agents.search.finalists import rounded
 from uav_corridor_agents.search.kpis import KpiEstimator, Kpis
 from uav_corridor_agents.search.order import apply_order
-from uav_corridor_agents.search.plans import best_plan, check_settings
+from uav_corridor_agents.search.plans import best_plan, best_plans, check_settings
 from uav_corridor_agents.search.sizing import check_size
 
 __all__ = [
@@ -11,6 +11,7 @@ __all__ = [
     "Kpis",
     "apply_order",
     "best_plan",
+    "best_plans",
     "check_settings",
     "check_size",
     "rounded",

@@ -1,4 +1,4 @@
-"""The fewest changed cells that meet an outage, or the best objective within a ground loss."""
+"""The fewest visits and changes that meet the requirements, or the best objective within a loss."""
 
 import math
 from collections.abc import Callable
@@ -6,25 +6,22 @@ from collections.abc import Callable
 import numpy as np
 
 from uav_corridor_agents.search.finalists import Validation
-from uav_corridor_agents.search.kpis import KpiEstimator
 from uav_corridor_agents.search.legal_trials import LegalTrials
 from uav_corridor_agents.search.limited import LimitedSearch
 from uav_corridor_agents.search.plan_model import Array
-from uav_corridor_agents.search.shortfall import MET, ShortfallModel
+from uav_corridor_agents.search.shortfall import MET, ModelShortfall, Shortfall
 from uav_corridor_agents.search.sizing import drop_seeds
 from uav_corridor_env import Configuration, Scenario
-from uav_corridor_env.simulation.legal import settings_of
 from uav_corridor_env.simulation.objectives import Objective
 
-# Standard errors to spare: 2.1 of the difference between this estimate and another like it.
-_MARGIN = 3.0
-_CONFIRMING_USERS = 500_000
 # Scans at effort 1: to do without one more cell, for all such tries, and to raise the objective.
 _PATIENCE, _SHRINKING, _POLISHING = 2000, 4000, 1000
-_ATTEMPTS = 4
+_ATTEMPTS, _RESTARTS = 4, 3
 _ONE_BY_ONE = 8  # later cells are added several at a time
+_MOST_ALTERNATIVES = 6
 # Shortfalls: too small to go on for, too small to change a cell for, and within the noise.
 _TOLERANCE, _NEGLIGIBLE, _CLOSE = 1e-4, 2e-3, 0.01
+_HOPELESS = 0.1  # a shortfall that no restart has been seen to make up
 _SLIGHT_GAIN = 2e-3  # of the objective's typical size: not worth a change
 
 
@@ -34,83 +31,62 @@ def meet_requirements(
     seed: int,
     effort: float,
     progress: Callable[[float], None],
-) -> Configuration:
-    """Among the fewest changes, the best objective. If none is found, the nearest plan."""
-    check = _Check(scenario, drop_seeds(seed)[-1])
-    limits_outage = getattr(scenario.requirements, "max_uav_outage", None) is not None
-    if limits_outage and (check.today.outage <= check.outage_goal).all():
-        return scenario.baseline
-    search = _Search(scenario, objective, seed, effort, check, progress)
-    validation = Validation(scenario, objective, drop_seeds(seed)[-2], effort / 2)
-    if not limits_outage:
-        return validation.best([Configuration(*search.best_within_loss())])
-    if not search.grow():
-        return search.nearest()
-    plans = [search.tidied(search.shrink())]
-    plans.append(search.polish(plans[0]))
-    finalists = [Configuration(*search.without_spares(settings)) for settings in plans]
-    return max(finalists, key=lambda plan: (-search.count(plan), validation.gains(plan).mean()))
+) -> list[Configuration]:
+    """On the scenario's own model: `FewestChanges.plans`."""
+    model = ModelShortfall(scenario, objective, drop_seeds(seed), max(effort**0.3, 0.3))
+    model.allowed_outage = model.outage_goal
+    return FewestChanges(model, objective, seed, effort, progress).plans()
 
 
-class _Check:
-    """The requirements, less a margin for noise, on drops that are not searched on."""
-
-    def __init__(self, scenario: Scenario, seed: int) -> None:
-        assert scenario.requirements is not None
-        self._kpis = KpiEstimator(scenario, seed, math.ceil(_CONFIRMING_USERS / scenario.n_users))
-        self.today = self._kpis.read(scenario.baseline)
-        self._most_loss = scenario.requirements.max_ground_rate_loss
-        most = scenario.requirements.max_uav_outage
-        most = 1.0 if most is None else most
-        self.outage_error = math.sqrt(most * (1 - most) / self._kpis.uavs)
-        self.outage_goal = max(most - _MARGIN * self.outage_error, 0)
-
-    def slack(self, settings: Array) -> tuple[Array, Array]:
-        """How far each outage and each ground loss may still rise. Negative is a miss."""
-        kpis = self._kpis.read(Configuration(*settings))
-        loss_slack = np.zeros(2)
-        if self._most_loss is not None:
-            goal = self._most_loss - _MARGIN * kpis.loss_error(self.today)
-            loss_slack = goal - kpis.loss(self.today)
-        return self.outage_goal - kpis.outage, loss_slack
-
-
-class _Search:
+class FewestChanges:
     def __init__(
         self,
-        scenario: Scenario,
+        model: Shortfall,
         objective: Objective,
         seed: int,
         effort: float,
-        check: _Check,
         progress: Callable[[float], None],
     ) -> None:
-        self._check, self._work = check, effort**0.7
-        self._model = ShortfallModel(scenario, objective, drop_seeds(seed), max(effort**0.3, 0.3))
-        self._model.allowed_outage[:] = check.outage_goal
+        self._model, self._work, scenario = model, effort**0.7, model.scenario
+        self._validation = Validation(scenario, objective, drop_seeds(seed)[-2], effort / 2)
         self._trials = LegalTrials(scenario, np.random.default_rng(seed))
-        local = self._local = LimitedSearch(self._model, self._trials, _TOLERANCE)
+        self._legal = self._trials.legal
+        local = self._local = LimitedSearch(model, self._trials, _TOLERANCE)
         local.target = MET
         expected = (_SHRINKING + _POLISHING) * self._work + _ONE_BY_ONE * len(self._trials.movable)
         local.report = lambda: progress(min(local.scans / expected, 0.99))
 
-    def count(self, plan: Configuration) -> int:
-        return int(self._trials.legal.changed(settings_of(plan)).sum())
+    def plans(self) -> list[Configuration]:
+        """The plan, or else the nearest; and then the nearest with no visit, with one, and so on.
+
+        It takes the fewest visits, then the fewest changes, and then the best objective.
+        """
+        model, local = self._model, self._local
+        if not (model.scenario.requirements and model.scenario.requirements._of_uavs):
+            return [self._validation.best([Configuration(*self._best_within_loss())])]
+        if model.holds(self._legal.today):
+            return [model.scenario.baseline]
+        met = self._grow_anew(_RESTARTS)
+        met, settings, alternatives = self._fewer_visits(met)
+        if met:
+            local.move_to(settings)
+            local.max_visits = len(local.visited) if self._legal.brackets else local.max_visits
+            found = [self._tidied(self._shrink())]
+            found.append(self._polish(found[0]))
+            settings = max((self._without_spares(each) for each in found), key=self._merit)
+        visits = self._legal.visited(settings).sum()
+        fewer = {self._legal.visited(each).sum(): each for each in alternatives}
+        others = [fewer[count] for count in sorted(fewer) if count < visits]
+        return [Configuration(*each) for each in (settings, *others)]
+
+    def _merit(self, settings: Array) -> tuple[float, ...]:
+        visits, changes = self._legal.visited(settings).sum(), self._legal.changed(settings).sum()
+        return -visits, -changes, self._validation.gains(Configuration(*settings)).mean()
 
     def _confirmed(self, failures: int = 0) -> bool:
-        """Check the plan, and correct the searched drops by what they got wrong about it.
-
-        After each failure they ask for a little more, lest the search close in on the line forever.
-        """
-        local, model = self._local, self._model
-        outage_slack, loss_slack = self._check.slack(local.settings)
-        confirmed = np.r_[outage_slack, loss_slack].min() >= 0
-        more = 0 if confirmed else failures + 1
-        outage_slack -= more * self._check.outage_error / 2
-        model.allowed_outage = np.maximum(model.outage() + outage_slack, 0)
-        model.allowed_loss = model.loss() + loss_slack - more * 0.002
-        local.move_to(local.settings)
-        return bool(confirmed)
+        confirmed = self._model.confirm(failures)
+        self._local.move_to(self._local.settings)
+        return confirmed
 
     def _iterate(self, scans: float) -> None:
         local = self._local
@@ -128,7 +104,7 @@ class _Search:
             if local.value - before < min(_NEGLIGIBLE, -before / 10):
                 break
 
-    def grow(self) -> bool:
+    def _grow(self, patience: float) -> bool:
         """Change the most helpful cell, again and again. Gives whether that met the goal."""
         local, stalls = self._local, 0
         for failures in range(3 * _ATTEMPTS):
@@ -136,16 +112,47 @@ class _Search:
             if local.value < MET:
                 if (stalls := stalls + 1) > 2:
                     break
-                self._iterate(_PATIENCE)
+                self._iterate(patience)
             if local.value > -_CLOSE and self._confirmed(failures):
                 return True
         return False
 
-    def nearest(self) -> Configuration:
-        self._local.prune(_NEGLIGIBLE)
-        return Configuration(*self._local.settings)
+    def _grow_anew(self, restarts: int, patience: float = _PATIENCE) -> bool:
+        """`_grow`, and again from other starts. If all fail, it ends at the nearest plan."""
+        local, ends = self._local, []
+        for restart in range(restarts + 1):
+            if restart:
+                local.move_to(local.random_start())
+                self._confirmed()  # forgets what earlier failures added
+            if self._grow(patience):
+                return True
+            ends.append(local.settings)
+            if restart and max(map(self._model.value_at, ends)) < -_HOPELESS:
+                break
+        local.move_to(max(ends, key=self._model.value_at))
+        local.prune(_NEGLIGIBLE)
+        return False
 
-    def shrink(self) -> Array:
+    def _fewer_visits(self, met: bool) -> tuple[bool, Array, list[Array]]:
+        """Do without one visit after another: (met, the plan, the nearest with fewer visits)."""
+        local, hopeful = self._local, met
+        best, alternatives = local.settings, list[Array]()
+        while visits := len(local.visited):
+            local.max_visits = visits - 1 if hopeful else min(visits, _MOST_ALTERNATIVES) - 1
+            while len(local.visited) > local.max_visits:
+                local.undo_least_useful(local.visited)
+            # The first miss decides the plan, so it is the one that is worth a restart.
+            if self._grow_anew(int(hopeful), _PATIENCE / (4 if hopeful else 16)):
+                met, hopeful, best, alternatives = True, True, local.settings, []
+            else:
+                hopeful = False
+                alternatives.append(local.settings)
+        if alternatives:
+            local.move_to(best)
+            self._confirmed()
+        return met, best, alternatives
+
+    def _shrink(self) -> Array:
         """Undo the least useful change and swap cells to make up for it, while that succeeds."""
         local = self._local
         best, last_scan = local.settings, local.scans + _SHRINKING * self._work
@@ -176,7 +183,7 @@ class _Search:
                 break
         return False
 
-    def tidied(self, settings: Array) -> Array:
+    def _tidied(self, settings: Array) -> Array:
         """Without changes of tilt or power that bring next to nothing, if that is confirmed."""
         local = self._local
         local.move_to(settings)
@@ -185,7 +192,7 @@ class _Search:
         local.prune(_SLIGHT_GAIN)
         return local.settings if self._confirmed() else settings
 
-    def polish(self, settings: Array) -> Array:
+    def _polish(self, settings: Array) -> Array:
         """Raise the objective with as many cells. Gives `settings` if that cannot be confirmed."""
         local = self._local
         local.move_to(settings)
@@ -200,7 +207,7 @@ class _Search:
                 return local.settings
         return settings
 
-    def best_within_loss(self) -> Array:
+    def _best_within_loss(self) -> Array:
         """Raise the objective, and then undo changes until the loss is confirmed."""
         local = self._local
         local.target = math.inf
@@ -209,13 +216,13 @@ class _Search:
             self._confirmed()
         if local.value < MET:
             local.adjust(local.changed, wide=True)
-        settings = self.polish(local.settings)
+        settings = self._polish(local.settings)
         local.move_to(settings)
         while len(local.changed) and not self._confirmed():
             local.undo_least_useful(local.changed)
         return local.settings
 
-    def without_spares(self, settings: Array) -> Array:
+    def _without_spares(self, settings: Array) -> Array:
         """Undo every change that the confirming drops can do without."""
         local = self._local
         while True:
@@ -223,8 +230,8 @@ class _Search:
             changed = local.changed
             for bs in changed[local.values_without(changed) > -2 * _CLOSE].tolist():
                 fewer = settings.copy()
-                fewer[:, bs] = self._trials.legal.today[:, bs]
-                if np.concatenate(self._check.slack(fewer)).min() >= 0:
+                fewer[:, bs] = self._legal.today[:, bs]
+                if self._model.holds(fewer):
                     settings = fewer
             if (settings == local.settings).all():
                 return settings

@@ -120,6 +120,10 @@ class FixedDrops(PlanModel):
                 self._rows[: sinr.X_M].reshape(served.shape)[:] = served
                 yield Sample(self._rows, self.scenario, self._area_km2)
 
+    def sinr_db(self, bs: int, trials: Array) -> NDArray[np.float32]:
+        """[trial, drop, user]"""
+        return self._each_user(bs, trials)[:, 0]
+
     def _each_user(self, bs: int, trials: Array) -> NDArray[np.float32]:
         """[trial, (SINR in dB, RSS in dBm, serving BS), drop, user]"""
         out = np.empty((len(trials), self.drops, 3, self._scratch.shape[1]), np.float32)

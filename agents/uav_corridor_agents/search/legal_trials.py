@@ -26,6 +26,7 @@ class LegalTrials:
             for bs in scenario.tunable_bs
         }
         self._drawn: dict[object, Array] = {}
+        self._remote_deg: dict[int, Array] = {}
         self.movable = np.array(
             [bs for bs in scenario.tunable_bs if any(r.moves for r in self.legal.ranges(bs))]
         )
@@ -38,6 +39,21 @@ class LegalTrials:
         trials = np.where(slight & ~(step > 0), today, trials)
         legal = self.legal.nearest_trials(bs, trials)
         return np.where(np.abs(legal - today) < 1e-9, today, legal.round(9).clip(low, high))
+
+    def remote(self, bs: int, trials: Array) -> Array:
+        """Each of the legal `trials` at the nearest tilt that needs no visit, without repeats."""
+        if bs not in self._remote_deg:
+            assert self.legal.brackets is not None
+            low, high, step, today = self._ranges[bs][:, 0]
+            reach_deg = self.legal.brackets.remote_tilts_deg[:, bs]
+            grid = step or _FINEST_STEP
+            inward = today + np.trunc((reach_deg - today) / grid * (1 + 1e-9)) * grid
+            first, last = max(inward[0], low), min(inward[1], high)
+            self._remote_deg[bs] = np.round((first, last) if first <= last else (today, today), 9)
+        today_deg = self._ranges[bs][3, 0]
+        tilts_deg = trials[:, 0].clip(*self._remote_deg[bs])
+        tilts_deg[(trials[:, 0] == today_deg) | (np.abs(tilts_deg - today_deg) < 1e-8)] = today_deg
+        return np.array(list(dict.fromkeys(zip(tilts_deg, trials[:, 1], strict=True))))
 
     def random(self, bs: int, count: int) -> Array:
         return self.snapped(bs, self._spread(bs, count))

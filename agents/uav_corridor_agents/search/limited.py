@@ -13,17 +13,31 @@ _NEIGHBOURS, _PROMISING = 12, 14  # the cells that may answer a kick
 
 
 class LimitedSearch(LocalSearch):
-    """At most `cap` cells differ from today, and a new one has to gain `tolerance`."""
+    """At most `cap` cells change, with `max_visits` visits. A change must gain `tolerance`."""
 
     def __init__(self, model: PlanModel, trials: LegalTrials, tolerance: float) -> None:
         super().__init__(model, trials.scenario, trials.rng, tolerance)
         self._legal_trials, self._movable = trials, trials.movable
         self.cap, self._today = trials.legal.cap, trials.legal.today
+        self.max_visits = trials.legal.max_visits
         self._promise = np.zeros(self._today.shape[1])  # about what changing each cell has gained
 
     @property
     def changed(self) -> Indices:
         return np.flatnonzero(self._legal_trials.legal.changed(self.model.settings))
+
+    @property
+    def visited(self) -> Indices:
+        return np.flatnonzero(self._legal_trials.legal.visited(self.model.settings))
+
+    def _within_visits(self, bs: int, trials: Array, settings: Array) -> Array:
+        """`trials`, or those nearest to them that need no visit, if `settings` leave none."""
+        if self.max_visits >= len(self._movable):
+            return trials
+        visited = self._legal_trials.legal.visited(settings)
+        if visited.sum() - visited[bs] < self.max_visits:
+            return trials
+        return self._legal_trials.remote(bs, trials)
 
     def _set(self, bs: int, setting: Array, value: float) -> None:
         self.model.set_bs(bs, setting)
@@ -31,7 +45,8 @@ class LimitedSearch(LocalSearch):
 
     def _trials(self, bs: int, wide: bool) -> Array:
         self.scans += 1
-        return self._legal_trials.around(bs, self.model.settings[:, bs], wide)
+        trials = self._legal_trials.around(bs, self.model.settings[:, bs], wide)
+        return self._within_visits(bs, trials, self.model.settings)
 
     def adjust(self, bss: Iterable[int], wide: bool) -> None:
         """Give each of `bss` its best trial. They must be changed already, or fit under the cap."""
@@ -65,6 +80,7 @@ class LimitedSearch(LocalSearch):
                 fresh, added = {}, added + 1
             else:
                 self.scans += 1
+                trials = self._within_visits(bs, trials, self.model.settings)
                 values = self.model.values(bs, trials)
                 fresh[bs] = trials[values.argmax()], values.max()
                 offers[bs] = values.max() - self.value, trials
@@ -94,7 +110,7 @@ class LimitedSearch(LocalSearch):
         """Today's plan, with some cells set at random."""
         settings, most = self._today.copy(), min(self.cap, len(self._movable))
         for bs in self.rng.choice(self._movable, round(most ** self.rng.random()), replace=False):
-            settings[:, bs] = self._legal_trials.random(bs, 1)[0]
+            settings[:, bs] = self._within_visits(bs, self._legal_trials.random(bs, 1), settings)[0]
         return settings
 
     def finish(self, until_scans: float) -> None:
@@ -131,6 +147,10 @@ class LimitedSearch(LocalSearch):
             settings[:, other] = legal.random(other, 1)[0]
             if len(among) and kind < 0.85:
                 settings[:, other] = legal.snapped(other, settings[None, :, bs])[0]
+        visited = np.flatnonzero(legal.legal.visited(settings))
+        if len(visited) > self.max_visits:  # `other` takes another cell's visit, or does without
+            spared = int(rng.choice(visited))
+            settings[:, spared] = legal.remote(spared, settings[None, :, spared])[0]
         near = np.union1d(nearest[:_NEIGHBOURS], self._nearest(other)[: _NEIGHBOURS // 2])
         return settings, np.array(kicked), near
 

@@ -1,6 +1,7 @@
 """Which search a scenario gets."""
 
 from collections.abc import Callable
+from typing import Any
 
 from uav_corridor_agents.search.best import best_objective
 from uav_corridor_agents.search.fewest import meet_requirements
@@ -14,25 +15,32 @@ def check_settings(seed: object, effort: object) -> tuple[int, float]:
     return check_integer("seed", seed, 0, 2**32), check_number("effort", effort, 0.001, 10_000)
 
 
-def best_plan(
+def best_plans(
     scenario: Scenario,
     objective: Objective,
     *,
     seed: int = 0,
     effort: float = 1.0,
     progress: Callable[[float], None] = lambda _: None,
-) -> Configuration:
+) -> list[Configuration]:
     """The best legal configuration that was found, or the baseline if none is clearly better.
 
-    With requirements, the best is the one that meets them with the fewest changed cells, or else
-    the nearest; with `max_ground_rate_loss` alone, it has the best objective within that loss.
+    With requirements, the best is the one that meets them with the fewest visits and changes, or
+    else the nearest; with losses alone, it has the best objective within those. After it come the
+    nearest plans that take fewer visits.
     The work grows in proportion to `effort`. `progress` hears what share is done.
     """
     seed, effort = check_settings(seed, effort)
     if not scenario.tunable_bs:
         raise InputError("every cell is fixed: leave at least one free to be changed.")
     check_size(scenario)
-    search = best_objective if scenario.requirements is None else meet_requirements
-    plan = search(scenario, objective, seed, effort, progress)
+    if scenario.requirements is None:
+        plans = [best_objective(scenario, objective, seed, effort, progress)]
+    else:
+        plans = meet_requirements(scenario, objective, seed, effort, progress)
     progress(1.0)
-    return plan
+    return plans
+
+
+def best_plan(scenario: Scenario, objective: Objective, **options: Any) -> Configuration:
+    return best_plans(scenario, objective, **options)[0]

@@ -1,103 +1,105 @@
 """How far plans are from a scenario's requirements, on fixed drops."""
 
+import math
+from abc import abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
+from uav_corridor_agents.search.airspace import Airspace
 from uav_corridor_agents.search.fixed_drops import FixedDrops, relative_cost
-from uav_corridor_agents.search.kpis import ground_rates_mbps, median_and_p5, sky_alone
-from uav_corridor_agents.search.plan_model import Array, PlanModel
+from uav_corridor_agents.search.kpis import (
+    KpiEstimator,
+    Kpis,
+    has_area,
+    loss_limits,
+    median_and_p5,
+    medians,
+    on_the_ground,
+)
+from uav_corridor_agents.search.plan_model import Array, Indices, PlanModel
 from uav_corridor_agents.search.sizing import REQUIREMENTS_SHARE, drops_for, fit_to_memory
-from uav_corridor_env import Scenario
+from uav_corridor_env import Configuration, Scenario
 from uav_corridor_env.simulation.legal import outage_threshold_db
 from uav_corridor_env.simulation.objectives import Objective
 
 MET = 1.0  # the least value of a plan that meets the requirements
+EACH_USER = Objective(lambda _: 0.0)  # as a function, it makes `FixedDrops` give samples
 
 _UAVS, _UAVS_A_CORRIDOR, _GROUND_USERS, _OBJECTIVE_USERS = 10_000, (300, 2500), 25_000, 12_000
+_STRETCHES_UAVS, _UAVS_A_PIECE = 24_000, 60
+_CONFIRMING_USERS = 500_000
+# Standard errors to spare: 2.1 of the difference between this estimate and another like it.
+_MARGIN = 3.0
 _PER_DB_OF_DEPTH = 0.01  # shows the way where no one change lifts a UAV over the threshold
-_GROUND_WEIGHT = 2.0
+# Of each excess in the shortfall, where a corridor's has 1. Stretches overlap five deep.
+_STRETCH_WEIGHT, _GROUND_WEIGHT, _CELL_WEIGHT = 0.05, 2.0, 0.5
 _GROUND_TRIALS = 5
-_ANY_FIGURE = Objective(lambda _: 0.0)  # as a function, it makes `FixedDrops` give samples
 
 
-class ShortfallModel(PlanModel):
+class Shortfall(PlanModel):
     """A plan's value is minus its shortfall. Without one it is over `MET`, by the objective.
 
-    The shortfall is the sum of what exceeds `allowed_outage` [corridor] and `allowed_loss`
-    (median, 5th percentile). `size` scales the numbers of users.
+    The shortfall is the sum of what exceeds `allowed_outage` [span] and `allowed_loss` (as in
+    `Kpis.loss`) on a small sample. `size` scales its numbers of users.
     """
 
-    def __init__(
-        self, scenario: Scenario, objective: Objective, seeds: Sequence[int], size: float
-    ) -> None:
-        required = scenario.requirements
-        assert required is not None
-        thinned, most_users = fit_to_memory(scenario, Objective("log-rate"), REQUIREMENTS_SHARE)
+    def __init__(self, scenario: Scenario, objective: Objective, seed: int, size: float) -> None:
+        self.scenario, self.airspace = scenario, Airspace(scenario)
+        self._thinned, self._most_users = fit_to_memory(
+            scenario, Objective("log-rate"), REQUIREMENTS_SHARE
+        )
         users = _OBJECTIVE_USERS * size * min(1, 4 / relative_cost(objective))
-        drops = drops_for(users, thinned, most_users // 2)
-        self._objective = FixedDrops(thinned, objective, seeds[0], drops)
+        drops = drops_for(users, self._thinned, self._most_users // 2)
+        self._objective = FixedDrops(self._thinned, objective, seed, drops)
+        self._parts = [self._objective]
         self.settings, self._scale = self._objective.settings, objective.scale
         self._today_objective = self._objective.value_at(self.settings)
+        self.allowed_outage, self.allowed_loss = self.airspace.limits.copy(), loss_limits(scenario)
+        self._span_weights = np.where(self.airspace.is_stretch, _STRETCH_WEIGHT, 1)
+        self._loss_weights = np.repeat([_GROUND_WEIGHT, _CELL_WEIGHT], (2, scenario.n_bs))
 
-        corridors, self._threshold_db = len(scenario.corridors), outage_threshold_db(scenario)
-        self._sky = self._ground = None
-        self.allowed_outage = np.full(corridors, required.max_uav_outage or 0.0)
-        self.allowed_loss = np.full(2, required.max_ground_rate_loss or 0.0)
-        if required.max_uav_outage is not None:
-            uavs = np.clip(_UAVS // corridors, *_UAVS_A_CORRIDOR) * size
-            self._uavs = max(1, min(round(uavs), most_users // corridors, 10**6 // corridors))
-            self._sky = FixedDrops(sky_alone(scenario, self._uavs), _ANY_FIGURE, seeds[1], 1)
-        if required.max_ground_rate_loss is not None:
-            drops = drops_for(_GROUND_USERS * size, thinned, most_users)
-            self._ground = FixedDrops(thinned, _ANY_FIGURE, seeds[2], drops)
-            self._today_mbps = _rates_mbps(self._ground, *self._no_change())[0]
+    @abstractmethod
+    def holds(self, settings: Array) -> bool:
+        """Whether a large sample, which is not searched on, has the requirements met."""
 
-    def _no_change(self) -> tuple[int, Array]:
-        return 0, self.settings[:, :1].T.copy()
+    @abstractmethod
+    def confirm(self, failures: int = 0) -> bool:
+        """`holds` for the present plan. What is allowed makes up for the small sample's error.
 
-    def _outage_and_depth(self, bs: int, trials: Array) -> Array:
-        """[(outage, mean depth below the threshold in dB), trial, corridor]"""
-        if self._sky is None:
-            return np.zeros((2, len(trials), len(self.allowed_outage)))
-        sums = []
-        for sample in self._sky.samples(bs, trials):
-            depth_db = np.maximum(self._threshold_db - sample.sinr_db, 0).reshape(-1, self._uavs)
-            sums.append([(depth_db > 0).sum(axis=1), depth_db.sum(axis=1)])
-        return np.array(sums).swapaxes(0, 1) / self._uavs
+        After each failure it asks for a little more, lest the search close in on the line forever.
+        """
+
+    @abstractmethod
+    def _air_shortfall(self, bs: int, trials: Array) -> Array: ...
+
+    @abstractmethod
+    def _losses(self, bs: int, trials: Array) -> Array:
+        """[trial, rate]"""
 
     def move_to(self, settings: Array) -> None:
-        for drops in filter(None, (self._sky, self._ground, self._objective)):
+        for drops in self._parts:
             drops.move_to(settings)
-
-    def outage(self) -> Array:
-        return np.asarray(self._outage_and_depth(*self._no_change())[0, 0])
-
-    def loss(self) -> Array:
-        if self._ground is None:
-            return np.zeros(2)
-        return np.asarray(1 - _rates_mbps(self._ground, *self._no_change())[0] / self._today_mbps)
 
     def upper_bounds(self, bs: int, trials: Array) -> Array:
         """The values if the ground were no concern."""
-        outage, depth_db = self._outage_and_depth(bs, trials)
-        excess = np.maximum(outage - self.allowed_outage, 0)
-        values = -(excess * (1 + _PER_DB_OF_DEPTH * depth_db / outage.clip(1e-9))).sum(axis=1)
+        values = -self._air_shortfall(bs, trials)
         if (met := values == 0).any():
             gains = (self._objective.values(bs, trials[met]) - self._today_objective) / self._scale
             values[met] = MET + np.pi / 2 + np.arctan(gains)
-        return np.asarray(values)
+        return values
 
     def values(self, bs: int, trials: Array) -> Array:
         """The ground's percentiles are dear: only the best trial gets them, unless it fails."""
         bounds = self.upper_bounds(bs, trials)
-        if self._ground is None:
+        if not (self.scenario.requirements and self.scenario.requirements._of_the_ground):
             return bounds
         values, order = np.full(len(trials), -np.inf), np.argsort(-bounds, kind="stable")
         chosen = order[:1]
         for _ in range(2):
-            losses = 1 - _rates_mbps(self._ground, bs, trials[chosen]) / self._today_mbps
-            excess = _GROUND_WEIGHT * np.maximum(losses - self.allowed_loss, 0).sum(axis=1)
+            excess = np.maximum(self._losses(bs, trials[chosen]) - self.allowed_loss, 0)
+            excess = excess @ self._loss_weights
             values[chosen] = np.where(excess, bounds[chosen].clip(max=0) - excess, bounds[chosen])
             rest = order[1:][bounds[order[1:]] > values.max()]
             if not len(rest):
@@ -107,7 +109,109 @@ class ShortfallModel(PlanModel):
             ]
         return values
 
+    def _no_change(self) -> tuple[int, Array]:
+        return 0, self.settings[:, :1].T.copy()
 
-def _rates_mbps(ground: FixedDrops, bs: int, trials: Array) -> Array:
-    """[trial, (median, 5th percentile)]"""
-    return np.array([median_and_p5(ground_rates_mbps(each)) for each in ground.samples(bs, trials)])
+    def _outage_and_depth(
+        self, sky: FixedDrops, uavs: Indices, bs: int, trials: Array
+    ) -> tuple[Array, Array]:
+        """[trial, drop, span]: the outage, and its mean depth below the threshold in dB."""
+        depth_db = np.maximum(outage_threshold_db(self.scenario) - sky.sinr_db(bs, trials), 0)
+        air = self.airspace
+        outage, total_db = (air.by_span(air.by_piece(v, uavs)) for v in (depth_db > 0, depth_db))
+        return outage.clip(max=1), total_db / outage.clip(1e-9)
+
+    def _excess(self, outage: Array, depth_db: Array) -> Array:
+        excess = np.maximum(outage - self.allowed_outage, 0) * (1 + _PER_DB_OF_DEPTH * depth_db)
+        return np.asarray(excess @ self._span_weights)
+
+
+class ModelShortfall(Shortfall):
+    """On the scenario's own model."""
+
+    def __init__(
+        self, scenario: Scenario, objective: Objective, seeds: Sequence[int], size: float
+    ) -> None:
+        super().__init__(scenario, objective, seeds[0], size)
+        required, air, most = scenario.requirements, self.airspace, self._most_users
+        assert required is not None
+        self._confirming_seed = seeds[-1]
+        self._sky = self._ground = None
+        if required._of_uavs:
+            wholes = int((~air.is_stretch).sum())
+            uavs = np.clip(_UAVS // len(scenario.corridors), *_UAVS_A_CORRIDOR) * size
+            uavs = max(1, min(round(uavs), most // wholes, 10**6 // wholes))
+            a_piece = min(_UAVS_A_PIECE * size, min(_STRETCHES_UAVS, most) / len(air.pieces))
+            self._uavs = air.uavs(uavs, max(1, int(a_piece * air.is_stretch.any())))
+            self._sky = FixedDrops(air.sky(self._uavs), EACH_USER, seeds[1], 1)
+            self._parts.append(self._sky)
+        if required._of_the_ground:
+            drops = drops_for(_GROUND_USERS * size, self._thinned, most)
+            self._ground = FixedDrops(self._thinned, EACH_USER, seeds[2], drops)
+            self._parts.append(self._ground)
+            (today,) = self._ground.samples(*self._no_change())
+            self._areas = on_the_ground(today, today.serving_bs)
+            self._has_area = has_area(np.bincount(self._areas, minlength=scenario.n_bs))
+            self._today_mbps = self._rates_mbps(*self._no_change())[0]
+
+    @cached_property
+    def _estimator(self) -> KpiEstimator:
+        drops = math.ceil(_CONFIRMING_USERS / self.scenario.n_users)
+        return KpiEstimator(self.scenario, self._confirming_seed, drops)
+
+    @cached_property
+    def _today(self) -> Kpis:
+        return self._estimator.read(self.scenario.baseline)
+
+    @cached_property
+    def _outage_error(self) -> Array:
+        return self.airspace.standard_errors(self._estimator.uavs)
+
+    @property
+    def outage_goal(self) -> Array:
+        """[span]: the limits, less a margin for the large sample's noise."""
+        return np.maximum(self.airspace.limits - _MARGIN * self._outage_error, 0)
+
+    def _slack(self, settings: Array) -> tuple[Array, Array]:
+        """How far each outage and each loss may still rise. Negative is a miss."""
+        plan, limits = Configuration(*settings), loss_limits(self.scenario)
+        if self._ground is None:
+            return self.outage_goal - self._estimator.outage(plan)[1], limits
+        kpis = self._today if plan == self.scenario.baseline else self._estimator.read(plan)
+        losses = kpis.loss(self._today) + _MARGIN * kpis.loss_error(self._today)
+        return self.outage_goal - kpis.span_outage, np.where(limits < 1, limits - losses, 1)
+
+    def holds(self, settings: Array) -> bool:
+        return bool(np.concatenate(self._slack(settings)).min() >= 0)
+
+    def confirm(self, failures: int = 0) -> bool:
+        outage_slack, loss_slack = self._slack(self.settings)
+        confirmed = np.r_[outage_slack, loss_slack].min() >= 0
+        more = 0 if confirmed else failures + 1
+        if self._sky is not None:
+            outage = self._outage_and_depth(self._sky, self._uavs, *self._no_change())[0][0, 0]
+            allowed = np.maximum(outage + (outage_slack - more * self._outage_error / 2), 0)
+            self.allowed_outage = np.where(self.airspace.limits < 1, allowed, 1)
+        if self._ground is not None:
+            self.allowed_loss = self._losses(*self._no_change())[0] + loss_slack - more * 0.002
+        return bool(confirmed)
+
+    def _air_shortfall(self, bs: int, trials: Array) -> Array:
+        if self._sky is None:
+            return np.zeros(len(trials))
+        return self._excess(*self._outage_and_depth(self._sky, self._uavs, bs, trials))[:, 0]
+
+    def _losses(self, bs: int, trials: Array) -> Array:
+        return np.nan_to_num(1 - self._rates_mbps(bs, trials) / self._today_mbps)
+
+    def _rates_mbps(self, bs: int, trials: Array) -> Array:
+        """[trial, rate]. The cells' areas count only if they are limited."""
+        assert self._ground is not None
+        n_bs = self.scenario.n_bs
+        rates_mbps = np.full((len(trials), 2 + n_bs), np.nan)
+        for own, sample in zip(rates_mbps, self._ground.samples(bs, trials), strict=True):
+            users_mbps = on_the_ground(sample, sample.rate_mbps)
+            own[:2] = median_and_p5(users_mbps)
+            if getattr(self.scenario.requirements, "max_cell_rate_loss", None) is not None:
+                own[2:] = np.where(self._has_area, medians(users_mbps, self._areas, n_bs), np.nan)
+        return rates_mbps

@@ -5,8 +5,12 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from uav_corridor_agents.search import KpiEstimator, Kpis
-from uav_corridor_benchmarks.planner.wording import rate_text
+from uav_corridor_agents.search.airspace import Span
+from uav_corridor_benchmarks.planner.wording import cell_label, rate_text
 from uav_corridor_benchmarks.tasks import HELD_OUT_SEED, Task, scorer_for
 from uav_corridor_benchmarks.tasks.summary import PERCENTILE_USERS
 from uav_corridor_env import Configuration, Scenario
@@ -33,6 +37,7 @@ class Finding(NamedTuple):
 @dataclass(frozen=True)
 class Verdict:
     changed_cells: int
+    visits: int | None  # None without the two kinds of tilt
     cells: int
     breaches: list[str]
     findings: list[Finding]  # none without requirements
@@ -51,56 +56,104 @@ class Verdict:
             return ""
         if not self.changed_cells:
             return "Requirements met by today's settings: no cell needs to change."
-        return f"Requirements met by changing {self.changed_cells:,} of {self.cells:,} cells."
+        visits = {None: "", 0: ", all remotely", 1: ", with 1 visit to a mast"}.get(
+            self.visits, f", with {self.visits} visits to masts"
+        )
+        changes = f"{self.changed_cells:,} of {self.cells:,} cells"
+        return f"Requirements met by changing {changes}{visits}."
 
 
-def gauge_for(task: Task, share: float = 1) -> KpiEstimator:
+@lru_cache(maxsize=2)
+def estimator_for(task: Task, share: float = 1) -> KpiEstimator:
     """On the task's held-out drops, or a `share` of them."""
     drops = min(scorer_for(task).drops, math.ceil(PERCENTILE_USERS / task.scenario.n_users))
-    return KpiEstimator(task.scenario, HELD_OUT_SEED, max(1, round(drops * share)), share)
+    drops = max(1, round(drops * share))
+    return KpiEstimator(task.scenario, HELD_OUT_SEED, drops, share, stretches=True)
 
 
 @lru_cache(maxsize=32)
-def reading_of(task: Task, configuration: Configuration) -> Kpis:
-    return gauge_for(task).read(configuration)
+def kpis_of(task: Task, configuration: Configuration) -> Kpis:
+    return estimator_for(task).read(configuration)
 
 
 def verdict_on(task: Task, configuration: Configuration) -> Verdict:
-    scenario, legal = task.scenario, LegalPlans(task.scenario)
-    findings = []
-    if scenario.requirements is not None:
-        today, plan = (reading_of(task, each) for each in (scenario.baseline, configuration))
-        if (most := scenario.requirements.max_uav_outage) is not None:
-            findings.append(_outage(scenario, today, plan, most))
-        if (most := scenario.requirements.max_ground_rate_loss) is not None:
-            findings += [_rate(kind, today, plan, most) for kind in range(len(_RATES))]
-    changed = int(legal.changed(settings_of(configuration)).sum())
-    return Verdict(changed, scenario.n_bs, legal.breaches(configuration), findings)
+    scenario, legal, findings = task.scenario, LegalPlans(task.scenario), []
+    if (required := scenario.requirements) is not None:
+        today, plan = (kpis_of(task, each) for each in (scenario.baseline, configuration))
+        if (most := required.max_uav_outage) is not None:
+            findings.append(_outage(scenario, today, plan, most, False, False))
+            if required.height_margin_m:
+                findings.append(_outage(scenario, today, plan, most, False, True))
+        if (most := required.max_stretch_outage) is not None and worst_stretch(plan):
+            findings.append(_outage(scenario, today, plan, most, True, None))
+        if (most := required.max_ground_rate_loss) is not None:
+            findings += [_rate(i, name, today, plan, most) for i, name in enumerate(_RATES)]
+        if (most := required.max_cell_rate_loss) is not None:
+            bs, _ = worst_cell(today, plan)
+            name = f"the median rate around {cell_label(scenario.cells[bs])}"
+            label = "median rate in the worst-hit cell's area (Mbit/s)"
+            findings.append(_rate(2 + bs, name, today, plan, most)._replace(label=label))
+    settings = settings_of(configuration)
+    changed, visits = (int(count(settings).sum()) for count in (legal.changed, legal.visited))
+    breaches = legal.breaches(configuration)
+    return Verdict(changed, visits if legal.brackets else None, scenario.n_bs, breaches, findings)
 
 
-def _outage(scenario: Scenario, today: Kpis, plan: Kpis, most: float) -> Finding:
-    worst = int(plan.outage.argmax())
-    outage, name = float(plan.outage[worst]), " ".join(scenario.corridors[worst].name.split())
-    others = int((plan.outage > most).sum()) - 1
-    miss = (
-        f"UAV outage on corridor {worst + 1}{f' ({name})' if name else ''} is "
-        f"{_beyond(outage, most)}" + (f", and too high on {others:,} more" if others > 0 else "")
-    )
-    label, required = "UAV outage on the worst corridor", f"at most {100 * most:g}%"
+def worst_stretch(kpis: Kpis) -> tuple[Span, float] | None:
+    """The 100 m with the most outage, at any of the required heights. None without a route."""
+    if not (spans := _among(kpis, True, None)).any():
+        return None
+    worst = int(np.where(spans, kpis.span_outage, -1).argmax())
+    return kpis.airspace.spans[worst], float(kpis.span_outage[worst])
+
+
+def worst_cell(today: Kpis, plan: Kpis) -> tuple[int, float]:
+    """The BS in whose area of today the median rate falls most, and by which share."""
+    losses = np.where(np.isnan(today.rates_mbps), -np.inf, plan.loss(today))[2:]
+    return int(losses.argmax()), float(losses.max())
+
+
+def span_text(scenario: Scenario, span: Span) -> str:
+    name = " ".join(scenario.corridors[span.corridor].name.split())
+    text = f"corridor {span.corridor + 1}" + (f" ({name})" if name else "")
+    if span.stretch_m:
+        text += " from {:,.0f} to {:,.0f} m".format(*span.stretch_m)
+    if span.rise_m:
+        text += f", flown {abs(span.rise_m):g} m {'higher' if span.rise_m > 0 else 'lower'},"
+    return text
+
+
+def _among(kpis: Kpis, stretches: bool, raised: bool | None) -> NDArray[np.bool_]:
+    """[span]: the stretches or the whole corridors; off their planned height, at it, or both."""
+    off = np.array([bool(span.rise_m) for span in kpis.airspace.spans], bool)
+    return np.asarray((kpis.airspace.is_stretch == stretches) & (raised is None or off == raised))
+
+
+def _outage(
+    scenario: Scenario, today: Kpis, plan: Kpis, most: float, stretches: bool, raised: bool | None
+) -> Finding:
+    spans = _among(plan, stretches, raised)
+    before, after = (np.where(spans, each.span_outage, -1) for each in (today, plan))
+    worst, outage = plan.airspace.spans[after.argmax()], float(after.max())
+    others = len({plan.airspace.spans[i].corridor for i in np.flatnonzero(after > most)}) - 1
+    miss = f"UAV outage on {span_text(scenario, worst)} is {_beyond(outage, most)}"
+    miss += f", and too high on {others:,} more" if others > 0 else ""
+    label = "UAV outage on the worst " + ("100 m" if stretches else "corridor")
+    if raised:
+        label = f"the same, {abs(worst.rise_m):g} m higher or lower"
+    required = f"at most {100 * most:g}%"
+    return Finding(label, required, f"{before.max():.1%}", f"{outage:.1%}", outage - most, miss)
+
+
+def _rate(index: int, name: str, today: Kpis, plan: Kpis, most: float) -> Finding:
+    loss = float(plan.loss(today)[index])
     return Finding(
-        label, required, f"{today.outage.max():.1%}", f"{outage:.1%}", outage - most, miss
-    )
-
-
-def _rate(kind: int, today: Kpis, plan: Kpis, most: float) -> Finding:
-    loss = float(plan.loss(today)[kind])
-    return Finding(
-        _RATES[kind].replace("the ground's", "ground") + " (Mbit/s)",
+        name.replace("the ground's", "ground") + " (Mbit/s)",
         f"at most {100 * most:g}% lower",
-        rate_text(today.ground_mbps[kind]),
-        f"{rate_text(plan.ground_mbps[kind])} ({-loss:+z.1%})",
+        rate_text(today.rates_mbps[index]),
+        f"{rate_text(plan.rates_mbps[index])} ({-loss:+z.1%})",
         loss - most,
-        f"{_RATES[kind]} falls by {_beyond(loss, most)}",
+        f"{name} falls by {_beyond(loss, most)}",
     )
 
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from uav_corridor_agents.search import Kpis, apply_order
-from uav_corridor_benchmarks.planner.verdict import gauge_for, reading_of
+from uav_corridor_benchmarks.planner.verdict import estimator_for, kpis_of
 from uav_corridor_benchmarks.tasks import Task, scorer_for
 from uav_corridor_benchmarks.tasks.scoring import Scorer
 from uav_corridor_env import Cell, Configuration
@@ -106,9 +106,9 @@ def _measured(
 
     if len(order) <= _FEW_CHANGES:
         counts = range(len(order) + 1) if order else ()
-        return order, {count: reading_of(task, after(count)) for count in counts}, False
+        return order, {count: kpis_of(task, after(count)) for count in counts}, False
     # A reading takes at least one drop, so a huge order is read at every few steps.
     stride = math.ceil(len(order) * scenario.n_users * scenario.n_bs / _MOST_LINKS)
     read = {*range(_FEW_CHANGES), *range(0, len(order), stride), len(order)}
-    gauge = gauge_for(task, _SHARED_READINGS / len(read))
+    gauge = estimator_for(task, _SHARED_READINGS / len(read))
     return order, {count: gauge.read(after(count)) for count in sorted(read)}, True

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from uav_corridor_benchmarks.planner.pareto.contest import Contest
 
 from uav_corridor_benchmarks import Task, search
 from uav_corridor_benchmarks.cli import main
 from uav_corridor_benchmarks.planner import report, white_box_search, work_order
 from uav_corridor_benchmarks.planner.pareto import fronts
+from uav_corridor_benchmarks.planner.pareto.trade_off import TradeOff
 from uav_corridor_benchmarks.planner.verdict import verdict_on
 from uav_corridor_benchmarks.planner.wording import LIMITS_BLOCK
 from uav_corridor_benchmarks.tasks.scoring import Scorer
@@ -202,7 +202,7 @@ def test_every_point_of_a_front_is_legal_and_requirements_do_not_narrow_it(town,
     task = town()
     limits = Limits(tilt_change_deg=(-3.333, 25.555), max_changed_cells=3)
     scenario = replace(task.scenario, limits=limits, requirements=Requirements(max_uav_outage=1))
-    contest = Contest(replace(task, scenario=scenario), budget=12)
+    contest = TradeOff(replace(task, scenario=scenario), budget=12)
     monkeypatch.setattr(fronts, "_EFFORT", 0.002)
     monkeypatch.setattr(fronts, "METHODS", ["nsga2"])
     evolved, searched = fronts.find_fronts(contest, range(1), Path("front"))

@@ -33,7 +33,7 @@ from uav_corridor_benchmarks.planner.report.tables import (
     order_rows,
     step_figures,
 )
-from uav_corridor_benchmarks.planner.verdict import reading_of, verdict_on
+from uav_corridor_benchmarks.planner.verdict import kpis_of, verdict_on
 from uav_corridor_benchmarks.planner.work_order import REMOTE_DOWNTILT_DEG, WorkOrder, work_order
 from uav_corridor_benchmarks.reports.pictures import figure_bytes
 from uav_corridor_benchmarks.tasks import Summary, Task, get_task, scorer_for
@@ -79,7 +79,7 @@ def write_network_report(
         summaries.append(scorer.summary(configuration))
     profiles = corridor_profiles(scenario, list(sides.values()))
     order, verdict = work_order(task, configuration), verdict_on(task, configuration)
-    readings = [reading_of(task, each) for each in sides.values() if verdict.findings]
+    readings = [kpis_of(task, each) for each in sides.values() if verdict.findings]
     with _drawing():
         pictures = _pictures(task, sides, summaries, dict(zip(sides, profiles, strict=True)))
         if order.changes:

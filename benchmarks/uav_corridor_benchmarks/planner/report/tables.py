@@ -39,7 +39,7 @@ def step_figures(order: WorkOrder, step: int) -> list[str]:
         return [""] * (bool(len(today.outage)) + len(today.ground_mbps))
     rates = [
         rate_text(rate_mbps) + (f" ({-loss:+z.1%})" if step else "")
-        for rate_mbps, loss in zip(reading.ground_mbps, reading.loss(today), strict=True)
+        for rate_mbps, loss in zip(reading.ground_mbps, reading.loss(today)[:2], strict=True)
     ]
     return [f"{reading.outage.max():.1%}", *rates] if len(reading.outage) else rates
 
