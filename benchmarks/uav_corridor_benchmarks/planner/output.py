@@ -1,9 +1,11 @@
 """The folder of one plan, where nothing that the command did not make is replaced."""
 
 import hashlib
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from uav_corridor_benchmarks.planner.alternatives import file_name
 from uav_corridor_benchmarks.planner.work_order import work_order
 from uav_corridor_benchmarks.tasks import Task
 from uav_corridor_env import Configuration, InputError
@@ -33,20 +35,31 @@ def check_folder(folder: Path, resumed: bool) -> None:
 
 
 def write_plan(
-    task: Task, plan: Configuration, folder: Path, command: str, title: str, note: str
+    task: Task,
+    plan: Configuration,
+    folder: Path,
+    command: str,
+    title: str,
+    note: str,
+    alternatives: Sequence[Configuration] = (),
 ) -> None:
-    """Write config.csv, changes.csv and report.html. `note` says where the plan came from."""
+    """Write the plan's files. `note` says where it came from. `alternatives` take fewer visits."""
     if not (folder / CONFIG).exists():
         plan.save(folder / CONFIG, task.scenario)
-    elif not _holds(folder, task, plan):
+    elif not _holds(folder / CONFIG, task, plan):
         raise in_the_way(folder / CONFIG, "was edited, or holds another plan")
+    for alternative in alternatives:
+        if not (path := folder / file_name(task.scenario, alternative)).exists():
+            alternative.save(path, task.scenario)
+        elif not _holds(path, task, alternative):
+            warn(f"{path} holds another plan, and is left as it is: move it away, and run again.")
     _describe(task, plan, folder, command, title, note)
 
 
 def write_evaluation(task: Task, configuration: Configuration, source: str, folder: Path) -> None:
     """Write changes.csv and report.html. They replace earlier ones, but not another plan's."""
     check_writable(folder)
-    own_plan = _holds(folder, task, configuration)
+    own_plan = _holds(folder / CONFIG, task, configuration)
     check_replaceable(folder / REPORT, _NETWORK_REPORT if own_plan else _EVALUATION_REPORT)
     _describe(task, configuration, folder, "evaluate", source, "")
 
@@ -85,7 +98,7 @@ def _digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def _holds(folder: Path, task: Task, configuration: Configuration) -> bool:
+def _holds(path: Path, task: Task, configuration: Configuration) -> bool:
     with suppress(InputError, FileNotFoundError):
-        return Configuration.load(folder / CONFIG, task.scenario) == configuration
+        return Configuration.load(path, task.scenario) == configuration
     return False

@@ -1,8 +1,10 @@
 """What `search`, `optimize` and `evaluate` print about a plan."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from uav_corridor_benchmarks.planner import output, wording
+from uav_corridor_benchmarks.planner.alternatives import choice_table
 from uav_corridor_benchmarks.planner.verdict import Verdict, verdict_on
 from uav_corridor_benchmarks.planner.work_order import number_text, work_order
 from uav_corridor_benchmarks.tasks import Summary, Task, scorer_for
@@ -11,12 +13,20 @@ from uav_corridor_env import Configuration
 _MOST_LINES = 12
 
 
-def plan_text(task: Task, plan: Configuration, summary: Summary, origin: str) -> str:
+def plan_text(
+    task: Task,
+    plan: Configuration,
+    summary: Summary,
+    origin: str,
+    alternatives: Sequence[Configuration] = (),
+) -> str:
     """The verdict first, if there is one; then `origin`, and `summary` against the baseline's."""
     scorer, verdict = scorer_for(task), verdict_on(task, plan)
     parts = [wording.filled(verdict.headline), _breaches(verdict), _findings(verdict)]
     if verdict.findings and 0 < verdict.changed_cells <= _MOST_LINES:
         parts.append(_changes(task, plan))
+    if choices := choice_table(task, plan, alternatives):
+        parts.append(f"The best plans found with fewer visits:\n{wording.aligned(choices)}")
     parts.append(f"{wording.task_line(task)}\n{origin}")
     parts.append(wording.summary_text(summary, scorer.baseline, scorer.objective.unit))
     if warning := wording.limits_warning(task.scenario, plan):

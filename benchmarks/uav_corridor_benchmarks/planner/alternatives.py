@@ -1,0 +1,38 @@
+"""The choice that an operator makes: the best plan with no visit to a mast, with one, and so on."""
+
+from collections.abc import Sequence
+
+from uav_corridor_benchmarks.planner.verdict import verdict_on
+from uav_corridor_benchmarks.tasks import Task
+from uav_corridor_env import Configuration, Scenario
+from uav_corridor_env.simulation.legal import LegalPlans, settings_of
+
+
+def file_name(scenario: Scenario, alternative: Configuration) -> str:
+    return f"config-visits-{_visits(scenario, alternative)}.csv"
+
+
+def choice_table(
+    task: Task, plan: Configuration, alternatives: Sequence[Configuration]
+) -> list[list[str]]:
+    """A column for each plan, with `plan` last, and a row for each figure. Empty for one plan."""
+    if not alternatives:
+        return []
+    labels = [finding.label for finding in verdict_on(task, plan).findings]
+    columns = [["visits to masts", "cells changed", "requirements", *labels, "file"]]
+    for each in (*alternatives, plan):
+        verdict = verdict_on(task, each)
+        columns.append(
+            [
+                str(_visits(task.scenario, each)),
+                str(verdict.changed_cells),
+                {True: "met", False: "missed", None: "none"}[verdict.requirements_met],
+                *(finding.after for finding in verdict.findings),
+                "config.csv" if each is plan else file_name(task.scenario, each),
+            ]
+        )
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def _visits(scenario: Scenario, plan: Configuration) -> int:
+    return int(LegalPlans(scenario).visited(settings_of(plan)).sum())
