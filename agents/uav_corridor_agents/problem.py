@@ -138,7 +138,7 @@ class Problem:
         return ((settings[:, self._tunable] - low) / (high - low)).ravel()
 
     def nearest_legal(self, configuration: Configuration) -> Configuration:
-        """Each setting at its nearest legal value, and no more changed cells than are allowed."""
+        """Each setting at its nearest legal value, with no more changes or visits than allowed."""
         if self._legal is not None:
             return self._legal.nearest(configuration)
         if len(configuration) != len(self.start):

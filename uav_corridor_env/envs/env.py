@@ -28,7 +28,7 @@ class UAVCorridorEnv(gym.Env[NDArray[np.float32], NDArray[np.float32]]):
 
     If the scenario has limits, a setting's legal steps share its entry equally, so every action
     is legal. At `max_changed_cells`, one that sets one more cell has no effect; in `joint` mode
-    the largest changes are kept.
+    the largest changes are kept. At `max_visits`, a tilt stops at the last that needs no visit.
 
     The observation has 3n + 2 entries: n tilts and n powers, scaled like actions; the last
     objective v as v / (|v| + scale), or 0 at the start; the share of the budget left; and the

@@ -110,11 +110,11 @@ class Rules(BaseRules):
         self.action_mode, self.mode = action_mode, _ACTION_MODES[action_mode]
         self.rewards_change = reward_mode == "improvement"
         self._action_source = f"action_mode={action_mode!r}"
-        self.legal = LegalPlans(self.scenario)
-        self.tunable, self.start = self.legal.tunable, self.legal.start
+        self.legal = legal = LegalPlans(self.scenario)
+        self.tunable, self.start = legal.tunable, legal.start
         if not len(self.tunable):
             raise InputError("every cell is fixed: leave at least one free to be changed.")
-        self.controls = (self.mode, self.tunable, self.legal.axes, self.legal.cap)
+        self.controls = (self.mode, self.tunable, legal.axes, legal.cap, legal.max_visits)
         n = len(self.tunable)
         self.action_size = {"select": 3, "cyclic": 2, "joint": 2 * n}[action_mode]
         self.observation_size = 3 * n + 2

@@ -44,8 +44,11 @@ class LegalPlans:
         self._names = [describe(bs, cell) for bs, cell in enumerate(scenario.cells)]
         # Today's exact value matters only where changes are counted.
         same = SAME_SETTING if self.limited else 0.0
-        rows = [[(*pair[kind][:4], same) for pair in scenario._ranges] for kind in range(2)]
-        self.axes = np.array(rows, np.float64).reshape(2, -1, 5)
+        rows = [
+            [(*pair[kind][:4], same, *pair[kind].remote) for pair in scenario._ranges]
+            for kind in range(2)
+        ]
+        self.axes = np.array(rows, np.float64).reshape(2, -1, axes.REMOTE_HIGH + 1)
 
     @property
     def start(self) -> Array:
@@ -66,8 +69,10 @@ class LegalPlans:
         return self._ranges[bs]
 
     def to_settings(self, action: ArrayLike, capped: bool = True) -> Array:
-        settings, cap = self.today.copy(), self.cap if capped else len(self.tunable)
-        axes.decode(self.axes, cap, self.tunable, np.array(action, np.float64).ravel(), settings)
+        """Unless `capped`, any number of cells may be changed and visited."""
+        settings, entries = self.today.copy(), np.array(action, np.float64).ravel()
+        caps = (self.cap, self.max_visits) if capped else (len(self.tunable),) * 2
+        axes.decode(self.axes, *caps, self.tunable, entries, settings)
         return settings
 
     def to_action(self, settings: Array) -> Array:
@@ -75,17 +80,18 @@ class LegalPlans:
         return _encoded(self.axes, settings[:, self.tunable])
 
     def nearest(self, configuration: Configuration) -> Configuration:
-        """Each setting at its nearest legal value; and beyond the cap, the largest changes."""
+        """Each setting at its nearest legal value; and beyond the caps, the largest changes."""
         given = self._checked(configuration)
         legal = self.to_settings(self.to_action(given))
         return Configuration(*np.where(np.abs(legal - given) < 1e-9, given, legal))
 
-    def nearest_trials(self, bs: int, trials: Array) -> Array:
-        """The legal settings of one BS nearest to `trials` [trial, (tilt, power)], cap aside."""
+    def nearest_trials(self, bs: int, trials: Array, may_visit: bool = True) -> Array:
+        """The legal settings of one BS nearest to `trials` [trial, (tilt, power)], caps aside."""
         count = len(trials)
         own = self.axes.take([self.tunable.searchsorted(bs)] * count, axis=1)
         legal = np.empty((2, count))
-        axes.decode(own, count, np.arange(count), _encoded(own, trials.T).ravel(), legal)
+        action = _encoded(own, trials.T).ravel()
+        axes.decode(own, count, count if may_visit else 0, np.arange(count), action, legal)
         return np.ascontiguousarray(legal.T)
 
     def changed(self, settings: Array) -> NDArray[np.bool_]:
@@ -106,12 +112,17 @@ class LegalPlans:
             self._breach(bs, kind, given[kind, bs], legal[kind, bs])
             for bs, kind in np.argwhere(np.abs(given - legal).T > SAME_SETTING).tolist()
         ]
-        if len(changed := np.flatnonzero(self.changed(given))) > self.cap:
-            undone = np.setdiff1d(changed, np.flatnonzero(self.changed(self._capped(given))))
-            sentences.append(
-                f"{len(changed)} cells are changed, beyond limits.max_changed_cells = {self.cap}: "
-                f"{self._names[undone[0]]} is one too many."
-            )
+        for marked, most, words in (
+            (self.changed, self.cap, "are changed, beyond limits.max_changed_cells"),
+            (self.visited, self.max_visits, "need a visit, beyond limits.max_visits"),
+        ):
+            # With no visit allowed, each cell's own sentence has said so.
+            if (count := marked(given).sum()) > most > 0:
+                undone = marked(given) & ~marked(self._capped(given))
+                sentences.append(
+                    f"{count} cells {words} = {most}: "
+                    f"{self._names[undone.argmax()]} is one too many."
+                )
         return sentences
 
     def _capped(self, settings: Array) -> Array:

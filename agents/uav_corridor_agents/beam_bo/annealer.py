@@ -61,10 +61,12 @@ class Annealer:
         options[-_AIMED:, 1] = high_dbm - (high_dbm - low_dbm) * rng.random(_AIMED) ** 3
         if (legal := self._problem._legal) is not None:
             options[1] = legal.today[:, bs]
-            changed = legal.changed(self.settings.astype(np.float64))
+            settings = self.settings.astype(np.float64)
+            changed, visited = legal.changed(settings), legal.visited(settings)
             if changed.sum() - changed[bs] >= legal.cap:
                 options = options[:1]
-            return legal.nearest_trials(bs, options).T.astype(np.float32)
+            may_visit = visited.sum() - visited[bs] < legal.max_visits
+            return legal.nearest_trials(bs, options, may_visit).T.astype(np.float32)
         return np.minimum(np.maximum(options, self._low), self._high).T.astype(np.float32)
 
     def sweep(self, order: Iterable[int], temperature: float = 0.0) -> None:

@@ -43,8 +43,24 @@ def town(limits, tilts=(-12, -6.3, -25, 3, -8), powers=(46, 43, 44.5, 40, 46), *
     return Scenario(layout=Layout(cells=cells), ground=Ground(users_per_sector=2), limits=limits)
 
 
+def visits(scenario, plan):
+    """The cells whose electrical part, on today's bracket, would leave its reach."""
+    (low, high), found = scenario.limits.remote_downtilt_deg, []
+    for bs, (cell, tilt) in enumerate(zip(scenario.cells, plan.tilt_deg, strict=True)):
+        bracket = cell.mechanical_downtilt_deg
+        if bracket is None:
+            fitting = [b for b in range(-90, 91) if low <= -cell.tilt_deg - b <= high]
+            bracket = min(fitting, key=abs)
+        old, new = -cell.tilt_deg - bracket, -tilt - bracket
+        if not min(low, old) - 1e-6 <= new <= max(high, old) + 1e-6:
+            found.append(bs)
+    return found
+
+
 def is_legal(scenario, plan):
     limits, changed = scenario.limits, 0
+    if limits.max_visits is not None and len(visits(scenario, plan)) > limits.max_visits:
+        return False
     for cell, tilt, power in zip(scenario.cells, plan.tilt_deg, plan.power_dbm, strict=True):
         own = (-90 if cell.min_tilt_deg is None else cell.min_tilt_deg, 90)
         for value, today, bounds, change, step in (
@@ -74,7 +90,10 @@ def maybe(*choices):
 
 @st.composite
 def towns(draw):
+    reach = draw(maybe((0, 10), (2, 7.5)))
     limits = Limits(
+        remote_downtilt_deg=reach,
+        max_visits=reach and draw(maybe(0, 1, 2)),
         tilt_deg=draw(maybe((-15, 20), (-10, 0), (-12, -12))),
         tilt_change_deg=draw(maybe((-4, 25), (2, 5.5), (0, 0))),
         tilt_step_deg=draw(maybe(1, 0.1, 2.5)),
@@ -83,7 +102,9 @@ def towns(draw):
         max_changed_cells=draw(maybe(1, 2)),
     )
     try:
-        return town(limits, min_tilt_deg=draw(maybe(-9.5)))
+        return town(
+            limits, min_tilt_deg=draw(maybe(-9.5)), mechanical_downtilt_deg=draw(maybe(0, 4.5))
+        )
     except InputError:
         assume(False)
 
@@ -155,6 +176,46 @@ def test_beyond_the_cap_the_largest_changes_stay_and_one_more_cell_is_ignored():
     assert env.configuration.tilt_deg.tolist() == [-8, -5, -8, -4, -8]
 
 
+def visiting(max_visits, **keys):
+    """Every cell is 8° down, on a level bracket."""
+    keys = {"tilt_deg": (-20, 20), "tilt_step_deg": 3, "remote_downtilt_deg": (0, 10), **keys}
+    return town(Limits(max_visits=max_visits, **keys), tilts=[-8] * N)
+
+
+def test_beyond_max_visits_the_largest_moves_keep_theirs_and_the_others_stop_short():
+    scenario = visiting(2)
+    problem = Problem.of(scenario, budget=1, seed=0)
+    wanted = Configuration([4, 4, 16, -14, -8], scenario.baseline.power_dbm)
+    assert problem.nearest_legal(wanted).tilt_deg.tolist() == [4, -2, 16, -8, -8]
+    assert LegalPlans(scenario).breaches(wanted) == [
+        "4 cells need a visit, beyond limits.max_visits = 2: BS 1 (site S1) is one too many."
+    ]
+
+    env = UAVCorridorEnv(scenario=scenario)
+    env.reset(seed=0)
+    for bs, tilt_deg in [(0, 4), (1, 4), (2, 16), (1, 7), (0, -5), (3, -14)]:
+        env.step(env.encode_action(bs, tilt_deg, scenario.baseline.power_dbm[bs]))
+    assert env.configuration.tilt_deg.tolist() == [-5, 7, -2, -14, -8]
+
+
+def test_no_visit_is_spent_on_a_cell_that_may_not_change():
+    scenario = visiting(1, max_changed_cells=1)
+    wanted = Configuration([7, 4, -8, -8, -8], [46, 6, 44.5, 40, 46])
+    plan = Problem.of(scenario, budget=1, seed=0).nearest_legal(wanted)
+    assert plan.tilt_deg.tolist() == [-8, 4, -8, -8, -8]
+
+
+def test_without_visits_the_remote_tilts_share_the_whole_axis():
+    scenario = visiting(0)
+    problem = Problem.of(scenario, budget=1, seed=0)
+    plans = [problem.to_configuration(np.full(8, x)) for x in (np.arange(12) + 0.5) / 12]
+    assert [p.tilt_deg[0] for p in plans] == np.repeat([-8, -5, -2], 4).tolist()
+    assert problem.tilt_bounds_deg == (-8, -2)
+    plan = Configuration([1, -8, -8, -8, -8], scenario.baseline.power_dbm)
+    (breach,) = LegalPlans(scenario).breaches(plan)
+    assert "is 1°, beyond the reach of electrical tilt, since limits.max_visits = 0" in breach
+
+
 def test_a_breach_names_the_cell_and_the_limit():
     limits = Limits(downtilt_deg=(-20, 15), tilt_step_deg=1, max_changed_cells=1)
     scenario = town(limits, name="North")
@@ -176,6 +237,18 @@ def test_a_breach_names_the_cell_and_the_limit():
         ({"tilt_deg": (-15, -5)}, {"min_tilt_deg": 0}, "BS 0 .* no tilt meets both"),
         ({}, {"min_tilt_deg": 0, "max_tilt_deg": -2}, "BS 0 .* no tilt meets both"),
         ({"tilt_deg": (20, 30), "tilt_change_deg": (-2, 2)}, {}, "no cell's tilt can move"),
+        ({"max_visits": 1}, {}, "add the reach of electrical tilt"),
+        ({"max_visits": -1, "remote_downtilt_deg": (0, 10)}, {}, "max_visits is -1"),
+        (
+            {"max_visits": 0, "remote_downtilt_deg": (0, 1), "tilt_step_deg": 2},
+            {},
+            "max_visits = 0",
+        ),
+        (
+            {"max_visits": 0, "remote_downtilt_deg": (0, 10), "tilt_deg": (5, 20)},
+            {},
+            "no cell's tilt can move within .*max_visits = 0",
+        ),
         ({"power_change_db": (-3, 0), "power_step_db": 5}, {}, "no cell's power can move"),
         ({"power_change_db": (0, 0), "tilt_change_deg": (0, 0)}, {}, "let one of them change"),
     ],

@@ -2,6 +2,7 @@
 
 `axes` is [(tilt, power), free BS, column]. A setting is legal at TODAY, and from LOW to HIGH in
 steps of STEP, or anywhere between if that is 0. Two values within SAME of each other are one.
+REMOTE_LOW and REMOTE_HIGH are the outermost legal values that need no visit to the mast.
 """
 
 import math
@@ -11,7 +12,7 @@ import numpy as np
 
 from uav_corridor_env.simulation.kernel.compiler import entry_point, inlined, inlined_hot
 
-LOW, HIGH, STEP, TODAY, SAME = range(5)
+LOW, HIGH, STEP, TODAY, SAME, REMOTE_LOW, REMOTE_HIGH = range(7)
 # Without steps, a value of today's that lies outside the range gets this much of the axis.
 _TODAY_SHARE = 0.1
 
@@ -81,15 +82,33 @@ def change(axes: Any, i: int, tilt_deg: float, power_dbm: float) -> float:
     return np.rint(total * 1e9)  # so that equal changes tie
 
 
+@inlined_hot
+def _remote_tilt(axes: Any, i: int, tilt_deg: float) -> float:
+    return min(max(tilt_deg, axes[0, i, REMOTE_LOW]), axes[0, i, REMOTE_HIGH])
+
+
+@inlined_hot
+def _needs_visit(axes: Any, i: int, tilt_deg: float) -> bool:
+    return abs(tilt_deg - _remote_tilt(axes, i, tilt_deg)) > axes[0, i, SAME]
+
+
 @inlined
-def set_all(axes: Any, cap: int, tunable: Any, action: Any, settings: Any) -> None:
-    """Set every free BS. Beyond `cap` changed ones the largest changes stay, the first if equal."""
+def set_all(axes: Any, cap: int, visits: int, tunable: Any, action: Any, settings: Any) -> None:
+    """Set every free BS, with at most `cap` changed and, of those, at most `visits` visited."""
     n = len(tunable)
     for kind in range(2):
         for i in range(n):
             settings[kind, tunable[i]] = setting_of(axes, kind, i, action[kind * n + i])
-    if cap >= n:
-        return
+    if cap < n:
+        _limit_changes(axes, cap, tunable, settings)
+    if visits < n:
+        _limit_visits(axes, visits, tunable, settings[0])
+
+
+@inlined
+def _limit_changes(axes: Any, cap: int, tunable: Any, settings: Any) -> None:
+    """The largest changes stay, the first if equal."""
+    n = len(tunable)
     sizes, kept = np.empty(n), np.zeros(n, np.bool_)
     for i in range(n):
         sizes[i] = change(axes, i, settings[0, tunable[i]], settings[1, tunable[i]])
@@ -103,21 +122,46 @@ def set_all(axes: Any, cap: int, tunable: Any, action: Any, settings: Any) -> No
 
 
 @inlined
+def _limit_visits(axes: Any, visits: int, tunable: Any, tilts_deg: Any) -> None:
+    """The largest moves keep their visits, the first if equal. The others stop short."""
+    moves = np.zeros(len(tunable))
+    for i, bs in enumerate(tunable):
+        if _needs_visit(axes, i, tilts_deg[bs]):
+            moves[i] = np.rint(abs(tilts_deg[bs] - axes[0, i, TODAY]) * 1e9)
+    for _ in range(visits):
+        moves[moves.argmax()] = 0.0
+    for i, bs in enumerate(tunable):
+        if moves[i]:
+            tilts_deg[bs] = _remote_tilt(axes, i, tilts_deg[bs])
+
+
+@inlined
 def set_one(
-    axes: Any, cap: int, tunable: Any, i: int, tilt: float, power: float, settings: Any
+    axes: Any, cap: int, visits: int, tunable: Any, i: int, tilt: float, power: float, settings: Any
 ) -> None:
-    """Set free BS `i` from two entries of an action, unless `cap` others are changed already."""
+    """Set free BS `i` from two entries of an action, unless `cap` others are changed already.
+
+    If `visits` others are visited already, its tilt stops short of needing one.
+    """
     others = 0
     for j in range(len(tunable) if cap < len(tunable) else 0):
         others += j != i and change(axes, j, settings[0, tunable[j]], settings[1, tunable[j]]) > 0
-    if others < cap:
-        settings[0, tunable[i]] = setting_of(axes, 0, i, tilt)
-        settings[1, tunable[i]] = setting_of(axes, 1, i, power)
+    if others >= cap:
+        return
+    tilt_deg = setting_of(axes, 0, i, tilt)
+    if visits < len(tunable) and _needs_visit(axes, i, tilt_deg):
+        visited = 0
+        for j, bs in enumerate(tunable):
+            visited += j != i and _needs_visit(axes, j, settings[0, bs])
+        if visited >= visits:
+            tilt_deg = _remote_tilt(axes, i, tilt_deg)
+    settings[0, tunable[i]] = tilt_deg
+    settings[1, tunable[i]] = setting_of(axes, 1, i, power)
 
 
 @entry_point
-def decode(axes: Any, cap: int, tunable: Any, action: Any, settings: Any) -> None:
-    set_all(axes, cap, tunable, action, settings)
+def decode(axes: Any, cap: int, visits: int, tunable: Any, action: Any, settings: Any) -> None:
+    set_all(axes, cap, visits, tunable, action, settings)
 
 
 @entry_point

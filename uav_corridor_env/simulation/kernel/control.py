@@ -14,7 +14,14 @@ SELECT, CYCLIC, JOINT = range(3)
 
 @entry_point
 def apply_actions(
-    actions: Any, mode: int, tunable: Any, axes: Any, cap: int, steps: Any, settings: Any
+    actions: Any,
+    mode: int,
+    tunable: Any,
+    axes: Any,
+    cap: int,
+    visits: int,
+    steps: Any,
+    settings: Any,
 ) -> bool:
     """Change `settings` [batch, (tilt, power), BS], unless an action is not finite: then False."""
     for value in actions.flat:
@@ -23,10 +30,10 @@ def apply_actions(
     n = len(tunable)
     for entry, action in enumerate(actions):
         if mode == JOINT:
-            set_all(axes, cap, tunable, action, settings[entry])
+            set_all(axes, cap, visits, tunable, action, settings[entry])
             continue
         i = steps[entry] % n if mode == CYCLIC else min(int(linear(action[0], 0, n)), n - 1)
-        set_one(axes, cap, tunable, i, action[-2], action[-1], settings[entry])
+        set_one(axes, cap, visits, tunable, i, action[-2], action[-1], settings[entry])
     return True
 
 
@@ -68,6 +75,7 @@ def step(
     tunable: Any,
     axes: Any,
     cap: int,
+    visits: int,
     drops: int,
     goal: int,
     uav_weight: float,
@@ -83,7 +91,7 @@ def step(
     observations: Any,
 ) -> bool:
     """A whole step on one of `rates.GOALS`, since each call from Python costs microseconds."""
-    if not apply_actions(actions, mode, tunable, axes, cap, steps, settings):
+    if not apply_actions(actions, mode, tunable, axes, cap, visits, steps, settings):
         return False
     tables = constants, masts, cells, triangles, regions, gains, nearest_cells
     no_users = np.empty((0, 0, 0), np.float32)
