@@ -16,7 +16,7 @@ from uav_corridor_env.scenario.fields import (
     sequence,
     text,
 )
-from uav_corridor_env.scenario.radio import power
+from uav_corridor_env.scenario.radio import load_share, power
 
 _bs_height = number(10, 150, "the BS heights that the urban macro model covers")
 _azimuth = number(-360, 360, "a compass bearing, clockwise from north")
@@ -28,7 +28,8 @@ class Cell(Checked):
 
     `min_tilt_deg` and `max_tilt_deg` narrow a scenario's limits, and count only if it has any.
     `mechanical_downtilt_deg` is the part of the tilt that is set at the mast, if that is known.
-    `antenna` names one of the scenario's patterns. `cell_id` (the table's own, as written),
+    It counts only with `Limits.remote_downtilt_deg`. `antenna` names one of the scenario's
+    patterns. A `load` of None is the radio's. `cell_id` (the table's own, as written),
     `enodeb_id`, `pci` and `earfcn` only name the cell.
     """
 
@@ -49,6 +50,7 @@ class Cell(Checked):
     enodeb_id: int | None = checked(integer(0, 2**32 - 1), None, remark=True)  # or a gNodeB's
     pci: int | None = checked(integer(0, 1007), None, remark=True)
     earfcn: int | None = checked(integer(0, 3_279_165), None, remark=True)  # or an NR-ARFCN
+    load: float | None = checked(load_share, None)
 
 
 def check_field(name: str, value: float) -> float:

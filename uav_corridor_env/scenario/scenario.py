@@ -30,7 +30,7 @@ from uav_corridor_env.scenario.limits import Limits, Requirements
 from uav_corridor_env.scenario.map_warnings import checked_channel
 from uav_corridor_env.scenario.radio import Ground, Radio
 from uav_corridor_env.scenario.ranges import Range, ranges_of
-from uav_corridor_env.scenario.sections import build_sections, to_plain
+from uav_corridor_env.scenario.sections import build_sections, keys_of, to_plain
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,7 +154,17 @@ class Scenario(Checked):
 
     def to_dict(self) -> dict[str, Any]:
         """Nested plain values, fit for JSON, that refer to no other file but gain maps."""
-        return to_plain(self)
+        plain: dict[str, Any] = to_plain(self)
+        for bs, angle_deg in enumerate(self._mechanical_downtilts_deg):
+            if angle_deg is not None:
+                plain["layout"]["cells"][bs]["mechanical_downtilt_deg"] = angle_deg
+        return plain
+
+    def __eq__(self, other: object) -> bool:
+        if type(other) is not type(self):
+            return NotImplemented
+        keys = [*keys_of(self), "_mechanical_downtilts_deg"]
+        return [getattr(self, key) for key in keys] == [getattr(other, key) for key in keys]
 
     @cached_property
     def cells(self) -> tuple[Cell, ...]:
@@ -193,6 +203,17 @@ class Scenario(Checked):
         """None where all tilt counts as electrical."""
         reach_deg = self.limits and self.limits.remote_downtilt_deg
         return Brackets(self.cells, reach_deg) if reach_deg else None
+
+    @cached_property
+    def _mechanical_downtilts_deg(self) -> tuple[float | None, ...]:
+        """The cells' own, where they change results. Cells compare equal without them."""
+        cells = self.cells if self._brackets else ()
+        return tuple(cell.mechanical_downtilt_deg for cell in cells)
+
+    @cached_property
+    def _loads(self) -> NDArray[np.float64]:
+        """[BS]"""
+        return np.array([self.radio.load if c.load is None else c.load for c in self.cells])
 
     @property
     def power_bounds_dbm(self) -> tuple[float, float]:

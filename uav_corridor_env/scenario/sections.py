@@ -44,7 +44,7 @@ def _as_table(values: object) -> Mapping[str, Any]:
 
 
 def _build(kind: Any, values: Mapping[str, Any]) -> Any:
-    check_keys(values, keys_of(kind))
+    check_keys(values, keys_of(kind) + ["mechanical_downtilt_deg"] * (kind is Cell))
     for field in dataclasses.fields(kind):
         if field.default is dataclasses.MISSING and field.name not in values:
             raise InputError(f"{field.name} is missing: add it.")
@@ -99,4 +99,6 @@ def to_plain(value: Any) -> Any:
         return value
     given = {key: getattr(value, key) for key in keys_of(value)}
     plain = {key: to_plain(entry) for key, entry in given.items() if entry is not None}
+    if isinstance(value, Radio) and value.load == 1:  # as in the digests of older records
+        del plain["load"]
     return {"whole_sky": True, **plain} if isinstance(value, Sky) else plain

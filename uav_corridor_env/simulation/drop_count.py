@@ -20,6 +20,12 @@ _counts: WeakValueDictionary[object, DropCount] = WeakValueDictionary()
 
 
 def drop_count_of(scenario: Scenario) -> DropCount:
-    """It counts for as long as anybody holds it. Limits and requirements make no other network."""
+    """It counts for as long as anybody holds it.
+
+    Limits and requirements make no other network, except where they rotate panels.
+    """
     network = scenario.layout, scenario.antenna, scenario.radio, scenario.ground, scenario.corridors
-    return _counts.setdefault((*network, scenario.channel), DropCount(scenario))
+    brackets = None
+    if scenario.channel is None and scenario.limits and scenario._brackets:
+        brackets = scenario.limits.remote_downtilt_deg, scenario._mechanical_downtilts_deg
+    return _counts.setdefault((*network, scenario.channel, brackets), DropCount(scenario))
