@@ -5,8 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from uav_corridor_env.errors import InputError, warn
 from uav_corridor_env.scenario.bounds import SAME_SETTING
-from uav_corridor_env.scenario.layout import Cell
+from uav_corridor_env.scenario.layout import Cell, describe
+from uav_corridor_env.scenario.limits import Limits
 
 Array = NDArray[np.float64]
 
@@ -40,6 +42,35 @@ class Brackets:
         low_deg, high_deg = self.remote_tilts_deg
         return np.asarray(
             (tilt_deg < low_deg - SAME_SETTING) | (tilt_deg > high_deg + SAME_SETTING)
+        )
+
+
+def check_reach(limits: Limits) -> None:
+    """Raise `InputError` if a legal tilt may fall between two of a bracket's whole degrees."""
+    if limits.remote_downtilt_deg is None:
+        return
+    low_deg, high_deg = limits.remote_downtilt_deg
+    whole_steps = limits.tilt_step_deg is not None and limits.tilt_step_deg.is_integer()
+    if high_deg - low_deg < 1 - SAME_SETTING and not whole_steps:
+        raise InputError(
+            f"limits.remote_downtilt_deg is [{low_deg:g}, {high_deg:g}], and a bracket moves in "
+            "whole degrees, so some tilts cannot be set: widen it to 1° or more, or set "
+            "tilt_step_deg = 1."
+        )
+
+
+def warn_beyond_reach(cells: Sequence[Cell], limits: Limits | None) -> None:
+    if limits is None or (reach_deg := limits.remote_downtilt_deg) is None:
+        return
+    electrical_deg = -Brackets(cells, reach_deg).today_deg - [cell.tilt_deg for cell in cells]
+    beyond = np.abs(electrical_deg - electrical_deg.clip(*reach_deg)) > SAME_SETTING
+    if beyond.any():
+        bs = int(beyond.argmax())
+        warn(
+            f"today's electrical downtilt is outside limits.remote_downtilt_deg for {beyond.sum()} "
+            f"of {len(cells)} cells, such as {describe(bs, cells[bs])} with "
+            f"{electrical_deg[bs]:g}°, so their reach is widened to it: check that key and the "
+            "table's mechanical tilts."
         )
 
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from uav_corridor_env.errors import InputError, gathered_warnings, located
 from uav_corridor_env.scenario.antenna import Antenna
 from uav_corridor_env.scenario.bounds import MAX_CELLS, MAX_EXTENT_M, MAX_USERS, SAME_SETTING
-from uav_corridor_env.scenario.brackets import Brackets
+from uav_corridor_env.scenario.brackets import Brackets, check_reach, warn_beyond_reach
 from uav_corridor_env.scenario.channel import Channel
 from uav_corridor_env.scenario.configuration import Configuration
 from uav_corridor_env.scenario.corridors import (
@@ -25,6 +25,7 @@ from uav_corridor_env.scenario.corridors import (
     corridor_label,
 )
 from uav_corridor_env.scenario.fields import Checked, checked, instance, sequence, text
+from uav_corridor_env.scenario.geometry import seen_from_panel
 from uav_corridor_env.scenario.layout import Cell, Layout, cells_of
 from uav_corridor_env.scenario.limits import Limits, Requirements
 from uav_corridor_env.scenario.map_warnings import checked_channel
@@ -78,6 +79,7 @@ class Scenario(Checked):
                 object.__setattr__(self, "limits", Limits())
         if self.limits is not None:
             _ = self._ranges  # which refuses limits that contradict each other
+            check_reach(self.limits)
 
     def _check_maps(self, channel: Channel) -> None:
         if not channel.at_hand:
@@ -144,6 +146,7 @@ class Scenario(Checked):
 
         with gathered_warnings() as messages:
             scenario = load_scenario(path, cls)
+            warn_beyond_reach(scenario.cells, scenario.limits)  # here, so that no copy repeats it
         object.__setattr__(scenario, "warnings", tuple(messages))
         return scenario
 
@@ -249,7 +252,17 @@ class Scenario(Checked):
         elevation_deg: ArrayLike,
         tilt_deg: ArrayLike,
     ) -> NDArray[np.float64]:
-        """All arguments broadcast. `off_azimuth_deg` is clockwise from the cell's azimuth."""
+        """All arguments broadcast. `off_azimuth_deg` is clockwise from the cell's azimuth.
+
+        With `Limits.remote_downtilt_deg`, the bracket's part of `tilt_deg` rotates the panel.
+        """
+        if self._brackets:
+            bracket_deg = self._brackets.downtilt_deg(bs, tilt_deg)
+            if bracket_deg.any():
+                off_azimuth_deg, elevation_deg = seen_from_panel(
+                    off_azimuth_deg, elevation_deg, bracket_deg
+                )
+                tilt_deg = np.add(tilt_deg, bracket_deg)
         numbers = self._pattern_numbers[np.asarray(bs)]
         return self.antenna.gain_dbi(off_azimuth_deg, elevation_deg, tilt_deg, numbers)
 

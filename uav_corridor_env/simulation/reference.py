@@ -199,6 +199,7 @@ def evaluate(
     noise_dbm = (
         -174 + 10 * log10(scenario.radio.bandwidth_mhz * 1e6) + scenario.radio.noise_figure_db
     )
-    interference_mw = power_mw.sum(axis=1) - signal_mw
+    loads = scenario._loads
+    interference_mw = (power_mw * loads).sum(axis=1) - signal_mw * loads[serving]
     sinr_db = 10 * log10(signal_mw / (interference_mw + 10 ** (noise_dbm / 10)))
     return sinr_db, mean_dbm.max(axis=1), serving

@@ -3,6 +3,7 @@
 The *power sums* of a set of cells say what it means to each user of a drop: the strongest mean
 power, that cell's faded power, the faded power of the rest, and that cell's index. Those of groups
 of about √cells are kept, so that "every cell but one" costs 2√cells steps and no subtraction.
+Faded powers carry their cells' loads, as in the kernel, and the serving cell's is divided out.
 Rows over users are padded to whole SIMD blocks, and `stride` is their length.
 """
 
@@ -31,10 +32,11 @@ from uav_corridor_env.simulation.kernel.simd import (
 )
 from uav_corridor_env.simulation.kernel.tables import PER_DB
 
-LINK_ROWS = links.HALF_SINE_ELEVATION + 1  # those that `antenna.received_mw` reads
+# The link rows that `antenna.received_mw` reads: for upright panels, and for any.
+UPRIGHT_LINK_ROWS, LINK_ROWS = links.HALF_SINE_ELEVATION + 1, links.NORTH + 1
 POWER_ROWS = 4
-SCRATCH_ROWS = POWER_ROWS + 2
-_STRONGEST, _SIGNAL, _REST, _SERVING, _NEW_SERVING, _AMOUNT = range(SCRATCH_ROWS)
+SCRATCH_ROWS = POWER_ROWS + 3
+_STRONGEST, _SIGNAL, _REST, _SERVING, _NEW_SERVING, _AMOUNT, _WANTED = range(SCRATCH_ROWS)
 # What `try_settings` works out. The last hands each user to an objective written in Python.
 MEAN_SINR, MEAN_RSS, COVERAGE, CAPACITY, LOG_RATE, EACH_USER = range(6)
 
@@ -44,8 +46,8 @@ class KeptLinks(NamedTuple):
 
     constants: Any
     cells: Any
-    links: Any  # [drop, mast, LINK_ROWS, user]
-    fading: Any  # [drop, cell, user]
+    links: Any  # [drop, mast, link row, user]
+    fading: Any  # [drop, cell, user], times the load
     group_sums: Any  # [drop, group, POWER_ROWS, user]
     gains: Any  # of the gain maps
     points: Any  # [drop, POINT_ROWS, user]: where on the maps
@@ -62,19 +64,23 @@ class UserSum(NamedTuple):
 
 @entry_point
 def keep_links(tables: Any, seed: Any, first_user: int, kept: Any, kept_fading: Any) -> None:
-    """Fill `kept` [drop, mast, LINK_ROWS, user] and `kept_fading` [drop, cell, user]."""
+    """Fill `kept` [drop, mast, link row, user] and `kept_fading` [drop, cell, user]."""
     align_stack()
     constants, masts, cells, triangles, regions, _, _ = tables
     drop = placement.empty_drop(masts, cells, regions)
     mast_links, fading = links.empty_links(masts, cells)
-    n_gues, stride = int(regions[0, t.USERS]), kept.shape[3]
+    n_gues, rows, stride = int(regions[0, t.USERS]), kept.shape[2], kept.shape[3]
+    needs = np.empty(len(masts), np.uint32)
+    for mast in range(len(masts)):
+        needs[mast] = links.ANGLES | (links.UNIT_VECTOR if rows == LINK_ROWS else 0)
     for i in range(len(kept)):
         placement.fill_drop(drop, drop_key(seed, i), constants, masts, cells, triangles, regions)
         for user in range(0, stride, LANES):
-            links.fill_links(mast_links, fading, drop, first_user + user, n_gues, constants, masts)
+            links.fill_links(mast_links, drop, first_user + user, constants, masts, needs)
+            links.fill_fading(fading, drop, first_user + user, n_gues, constants, cells)
             for mast in range(len(masts)):
-                for row in range(LINK_ROWS):
-                    at = ((i * len(masts) + mast) * LINK_ROWS + row) * stride + user
+                for row in range(rows):
+                    at = ((i * len(masts) + mast) * rows + row) * stride + user
                     store(kept, at, links.read(mast_links, mast, row))
             for cell in range(len(cells)):
                 store(
@@ -97,8 +103,7 @@ def keep_points(tables: Any, seed: Any, first_user: int, kept: Any, kept_fading:
             start = first_user + user
             for row in range(maps.POINT_ROWS):
                 store(kept[i, row], user, load(own[row], start))
-            user_key = placement.load_keys(drop[1], start)
-            links.fill_fading(fading, user_key, drop[3], n_gues - start, constants)
+            links.fill_fading(fading, drop, start, n_gues, constants, cells)
             for cell in range(len(cells)):
                 store(kept_fading[i, cell], user, load(fading, cell * LANES))
 
@@ -107,12 +112,13 @@ def keep_points(tables: Any, seed: Any, first_user: int, kept: Any, kept_fading:
 def _beam(network: Any, drop: int, cell: int, tilt_deg: float, power_dbm: float) -> Any:
     """What `_received` needs of one cell in one drop."""
     constants, cells, gains = network.constants, network.cells, network.gains
-    _, masts, _, stride = network.links.shape
+    _, masts, rows, stride = network.links.shape
     if gains.size:
         first_link = drop * maps.POINT_ROWS * stride
-        aimed = maps.aim(constants, gains, tilt_deg, power_dbm)
+        (level, below, share), zero = maps.aim(constants, gains, tilt_deg, power_dbm), np.float32(0)
+        aimed = antenna.Beam(level, below, share, zero, zero, zero, zero, zero)  # for one type
     else:
-        first_link = (drop * masts + int(cells[cell, t.MAST])) * LINK_ROWS * stride
+        first_link = (drop * masts + int(cells[cell, t.MAST])) * rows * stride
         aimed = antenna.aim(constants, cells, cell, tilt_deg, power_dbm)
     return cell, first_link, (drop * len(cells) + cell) * stride, aimed
 
@@ -124,7 +130,7 @@ def _received(network: Any, beam: Any, user: int) -> tuple[Floats, Floats]:
     cell, first_link, first_fade, aimed = beam
     at, stride = first_link + user, kept.shape[3]
     if gains.size:
-        mean_mw = maps.received_mw(constants, gains, cell, aimed, network.points, at, stride)
+        mean_mw = maps.received_mw(constants, gains, cell, aimed[:3], network.points, at, stride)
     else:
         mean_mw = antenna.received_mw(constants, cells, cell, aimed, kept, at, stride)
     return mean_mw, mean_mw * load(network.fading, first_fade + user)
@@ -192,6 +198,9 @@ def _sum_others(powers: Any, network: Any, settings: Any, drop: int, bs: int) ->
     for user in range(0, stride, LANES):  # one bit less, where `bs` wins a tie
         later = load(powers, _SERVING * stride + user) > np.float32(bs)
         store(powers, user, from_bits(bits_of(load(powers, user)) - where(later, 1, 0)))
+        store(powers, _WANTED * stride + user, load(powers, _SIGNAL * stride + user))
+    for user in range(np.uint64(stride if constants[t.LOADED] else 0)):
+        powers[_WANTED, user] /= cells[np.uint32(powers[_SERVING, user]), t.LOAD]
 
 
 @inlined_hot
@@ -201,7 +210,9 @@ def _with_beam(network: Any, beam: Any, others: Any, user: int) -> Any:
     stride = others.shape[1]
     serves, rival_mw = mean_mw > load(others, user), load(others, _SIGNAL * stride + user)
     unwanted_mw = load(others, _REST * stride + user) + where(serves, rival_mw, faded_mw)
-    return mean_mw, serves, where(serves, faded_mw, rival_mw) / unwanted_mw
+    own_mw = faded_mw * (np.float32(1) / network.cells[beam[0], t.LOAD])
+    wanted_mw = where(serves, own_mw, load(others, _WANTED * stride + user))
+    return mean_mw, serves, wanted_mw / unwanted_mw
 
 
 @inlined

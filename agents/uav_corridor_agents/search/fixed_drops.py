@@ -33,11 +33,16 @@ def relative_cost(objective: Objective) -> int:
     return 25 if kind is None else 1 if kind in _PER_USER else 4
 
 
+def _link_rows(scenario: Scenario) -> int:
+    return compiled.LINK_ROWS if scenario._brackets else compiled.UPRIGHT_LINK_ROWS
+
+
 def bytes_per_user(scenario: Scenario, cells: int | None = None) -> int:
     """Or in a district of it that has so many `cells`."""
     cells = scenario.n_bs if cells is None else cells
     masts = len({(cell.site, cell.x_m, cell.y_m, cell.height_m) for cell in scenario.cells})
-    links = POINT_ROWS if scenario.channel else compiled.LINK_ROWS * masts * cells // scenario.n_bs
+    rows = _link_rows(scenario)
+    links = POINT_ROWS if scenario.channel else rows * masts * cells // scenario.n_bs
     return 4 * (links + cells + compiled.POWER_ROWS * math.isqrt(cells))
 
 
@@ -67,7 +72,7 @@ class FixedDrops(PlanModel):
         self._goal = compiled.UserSum(self._kind, padded, len(weights), threshold)
 
         on_maps = scenario.channel is not None
-        links = _aligned(drops, 0 if on_maps else len(tables.masts), compiled.LINK_ROWS, stride)
+        links = _aligned(drops, 0 if on_maps else len(tables.masts), _link_rows(scenario), stride)
         points = _aligned(drops, POINT_ROWS if on_maps else 0, stride).view(np.uint32)
         fading = _aligned(drops, scenario.n_bs, stride)
         keep, kept = (compiled.keep_points, points) if on_maps else (compiled.keep_links, links)

@@ -7,6 +7,7 @@ import pytest
 
 from tests.env.made_up_maps import on_maps
 from tests.env.pattern_files import mixed_network
+from tests.env.simulation.kernel.test_kernel_against_reference import as_built
 from uav_corridor_agents.search.fixed_drops import FixedDrops
 from uav_corridor_benchmarks.tasks import TASKS
 from uav_corridor_env import Configuration, Layout, Radio, Simulator
@@ -20,6 +21,9 @@ SCENARIOS = {
     "patterns": mixed_network(),
     "maps": on_maps(),
     "one cell": replace(SMALL, layout=Layout(rings=0, azimuths_deg=(60,))),
+}
+SCENARIOS |= {
+    f"{k}, as built": as_built(SCENARIOS[k]) for k in ("array", "irregular", "patterns", "maps")
 }
 SEED, DROPS = 2**63 + 5, 3
 

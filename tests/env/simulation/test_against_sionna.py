@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from uav_corridor_benchmarks.studies.speed.sionna import urban_macro
-from uav_corridor_env import Antenna
+from uav_corridor_env import Antenna, Cell, Layout, Limits, Scenario
 from uav_corridor_env.simulation import reference
 
 sionna = pytest.importorskip("sionna.phy", reason="Sionna is in the extra `speed`")
@@ -71,4 +71,29 @@ def test_the_antenna_element():
     expected_dbi = 10 * np.log10(sum(part.numpy() ** 2 for part in field))
     ours = Antenna(vertical_hpbw_deg=65)
     found_dbi = reference.antenna_gain_dbi(ours, azimuth_deg, elevation_deg, 0)
+    np.testing.assert_allclose(found_dbi, expected_dbi, atol=1e-6)
+
+
+@pytest.mark.parametrize("bracket_deg", [-19, 6, 40])
+def test_a_bracket_rotates_the_panel(bracket_deg):
+    """Sionna turns a panel by (bearing, downtilt, slant), and counts angles from the zenith."""
+    import torch
+
+    rng = np.random.default_rng(0)
+    off_deg, elevation_deg = rng.uniform(-180, 180, 1000), rng.uniform(-90, 90, 1000)
+    tr38901, options = sionna.channel.tr38901, {"precision": "double", "device": "cpu"}
+    panel = tr38901.Antenna("single", "V", "38.901", 2e9, **options)
+    generator = tr38901.ChannelCoefficientsGenerator(2e9, panel, panel, False, **options)
+    orientation = torch.tensor(np.radians([[0, bracket_deg, 0]] * 1000))
+    angles = torch.tensor(np.radians([90 - elevation_deg, -off_deg]))
+    field = panel.ant_pol1.field(*generator._gcs_to_lcs(orientation, *angles))
+    expected_dbi = 10 * np.log10(sum(part.numpy() ** 2 for part in field))
+    ours = Scenario(
+        layout=Layout(
+            cells=(Cell(site="a", x_m=0, y_m=0, height_m=25, azimuth_deg=0, tilt_deg=0),)
+        ),
+        antenna=Antenna(vertical_hpbw_deg=65),
+        limits=Limits(remote_downtilt_deg=(0, 0), tilt_step_deg=1),
+    )
+    found_dbi = ours.antenna_gain_dbi(0, off_deg, elevation_deg, -bracket_deg)
     np.testing.assert_allclose(found_dbi, expected_dbi, atol=1e-6)

@@ -1,7 +1,7 @@
 """What a block of users receives from one cell, through its antenna. Levels are in log2 units."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,6 +10,8 @@ from uav_corridor_env.simulation.kernel import tables as t
 from uav_corridor_env.simulation.kernel.compiler import inlined, inlined_hot
 from uav_corridor_env.simulation.kernel.fast_math import (
     ROUNDER,
+    arcsine_turns,
+    bearing_turns,
     exp2,
     maximum,
     minimum,
@@ -21,43 +23,118 @@ from uav_corridor_env.simulation.kernel.simd import (
     fabs,
     gather,
     load,
+    multiply_add,
     rint,
     signed_value,
 )
 from uav_corridor_env.simulation.kernel.tables import PER_DB
 
 
-@inlined_hot
-def aim(constants: Any, cells: Any, cell: int, tilt_deg: float, power_dbm: float) -> Any:
-    """A cell's *beam*: its peak level, the element's scaled tilt, and half the sine of the array's.
+class Beam(NamedTuple):
+    """How a cell radiates, in float32. The electrical tilt is in one of its two fields."""
 
-    Only one of the two tilts.
-    """
-    peak = np.float32((power_dbm + cells[cell, t.MAX_GAIN_DBI]) * PER_DB)
+    peak: Any
+    scaled_tilt: Any  # of a single element or a measured pattern, as in `links.SCALED_ELEVATION`
+    half_sine_tilt: Any  # of an array
+    azimuth_turns: Any
+    sin_bracket: Any  # of its downtilt; if 0, the panel is upright and the rest is not read
+    cos_bracket: Any
+    sin_azimuth: Any
+    cos_azimuth: Any
+
+
+BEAM_FIELDS = len(Beam._fields)
+
+
+@inlined_hot
+def aim(constants: Any, cells: Any, cell: int, tilt_deg: float, power_dbm: float) -> Beam:
+    """A cell's beam at a plan's setting."""
+    bracket_deg = bracket_downtilt_deg(constants, cells, cell, tilt_deg)
+    peak_dbm, azimuth_turns = power_dbm + cells[cell, t.MAX_GAIN_DBI], cells[cell, t.AZIMUTH_TURNS]
+    return beam_of(constants, peak_dbm, azimuth_turns, bracket_deg, tilt_deg + bracket_deg)
+
+
+@inlined_hot
+def bracket_downtilt_deg(constants: Any, cells: Any, cell: int, tilt_deg: float) -> float:
+    """As `Brackets.downtilt_deg`, or 0 where all tilt is electrical."""
+    if not constants[t.BRACKETS]:
+        return 0.0
+    slack_deg = constants[t.SAME_TILT_DEG]
+    down = np.ceil(cells[cell, t.LOWEST_REMOTE_DEG] - tilt_deg - slack_deg)
+    up = np.ceil(tilt_deg - cells[cell, t.HIGHEST_REMOTE_DEG] - slack_deg)
+    moved_deg: float = down if down > 0 else -up if up > 0 else 0.0
+    return float(cells[cell, t.BRACKET_DEG] + moved_deg)
+
+
+@inlined_hot
+def beam_of(
+    constants: Any, peak_dbm: float, azimuth_turns: Any, bracket_deg: float, electrical_deg: float
+) -> Beam:
+    """The bracket's angle counts downward, and the electrical tilt upward."""
+    scaled_tilt = half_sine_tilt = sin_bracket = cos_bracket = np.float32(0)
+    sin_azimuth = cos_azimuth = np.float32(0)
     if constants[t.ELEMENTS] > 1:
-        return peak, np.float32(0), np.float32(math.sin(math.radians(tilt_deg)) / 2)
-    return peak, np.float32(tilt_deg / 360 * constants[t.VERTICAL_SCALE]), np.float32(0)
+        half_sine_tilt = np.float32(math.sin(math.radians(electrical_deg)) / 2)
+    else:
+        scaled_tilt = np.float32(electrical_deg / 360 * constants[t.VERTICAL_SCALE])
+    if bracket_deg:
+        bracket = np.float32(math.radians(bracket_deg))
+        azimuth = np.float32(azimuth_turns * math.tau)
+        sin_bracket, cos_bracket = np.sin(bracket), np.cos(bracket)
+        sin_azimuth, cos_azimuth = np.sin(azimuth), np.cos(azimuth)
+    return Beam(
+        np.float32(peak_dbm * PER_DB),
+        scaled_tilt,
+        half_sine_tilt,
+        np.float32(azimuth_turns),
+        sin_bracket,
+        cos_bracket,
+        sin_azimuth,
+        cos_azimuth,
+    )
+
+
+@inlined_hot
+def stored_beam(beams: Any, cell: int) -> Beam:
+    """From `beams` [cell, BEAM_FIELDS]."""
+    own = beams[cell]
+    return Beam(own[0], own[1], own[2], own[3], own[4], own[5], own[6], own[7])
+
+
+@inlined_hot
+def _seen_from_panel(constants: Any, beam: Beam, rows: Any, at: int, stride: int) -> Any:
+    """(Turns off its azimuth, scaled elevation, half its sine): TR 38.901, 7.1.3."""
+    half_sine = load(rows, at + links.HALF_SINE_ELEVATION * stride)
+    if not beam.sin_bracket:
+        across = load(rows, at + links.BEARING * stride) - beam.azimuth_turns
+        return across - rint(across), load(rows, at + links.SCALED_ELEVATION * stride), half_sine
+    east, north = load(rows, at + links.EAST * stride), load(rows, at + links.NORTH * stride)
+    ahead = east * beam.sin_azimuth + north * beam.cos_azimuth
+    right = east * beam.cos_azimuth - north * beam.sin_azimuth
+    up = half_sine + half_sine
+    ahead, up = (
+        ahead * beam.cos_bracket - up * beam.sin_bracket,
+        ahead * beam.sin_bracket + up * beam.cos_bracket,
+    )
+    return bearing_turns(right, ahead), arcsine_turns(up) * constants[t.VERTICAL_SCALE], 0.5 * up
 
 
 @inlined_hot
 def received_mw(
-    constants: Any, cells: Any, cell: int, beam: Any, rows: Any, at: int, stride: int
+    constants: Any, cells: Any, cell: int, beam: Beam, rows: Any, at: int, stride: int
 ) -> Floats:
     """The mean power from `cell`. Row r of its mast's links is at `at + r * stride` in `rows`."""
-    peak, scaled_tilt, half_sine_tilt = beam
-    across = load(rows, at + links.BEARING * stride) - cells[cell, t.AZIMUTH_TURNS]
-    across -= rint(across)
-    above = load(rows, at + links.SCALED_ELEVATION * stride) - scaled_tilt
+    across, elevation, half_sine = _seen_from_panel(constants, beam, rows, at, stride)
+    peak, above = beam.peak, elevation - beam.scaled_tilt
     if constants[t.MEASURED]:
         gain = _cut_gain(constants, cells, cell, t.HORIZONTAL_CUT, across)
         gain += _cut_gain(constants, cells, cell, t.VERTICAL_CUT, above)
         level = peak - load(rows, at + links.LOSS * stride)
         return exp2(maximum(gain * (t.CUT_UNIT_DB * PER_DB / 2**16) + level, -120.0))
-    offset = minimum(across * across + above * above, constants[t.FLOOR_OFFSET])
+    offset = minimum(multiply_add(above, above, across * across), constants[t.FLOOR_OFFSET])
     mean_mw = exp2(peak - load(rows, at + links.LOSS * stride) - offset * constants[t.CURVATURE])
     if constants[t.ELEMENTS] > 1:
-        half_sine = load(rows, at + links.HALF_SINE_ELEVATION * stride)
-        mean_mw *= _array_factor(half_sine - half_sine_tilt, constants[t.ELEMENTS])
+        mean_mw *= _array_factor(half_sine - beam.half_sine_tilt, constants[t.ELEMENTS])
     return mean_mw
 
 

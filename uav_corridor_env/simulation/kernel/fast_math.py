@@ -13,6 +13,7 @@ from uav_corridor_env.simulation.kernel.simd import (
     from_bits,
     rint,
     signed_value,
+    sqrt,
     where,
 )
 
@@ -101,6 +102,15 @@ def bearing_turns(east: Floats, north: Floats) -> Floats:
     """The compass bearing as a share of 360°, from -0.5 to 0.5, to 2e-4°."""
     acute = angle_turns(fabs(east) + 1e-9, fabs(north))
     return flip_sign(where(north < 0.0, 0.5 - acute, acute), east)
+
+
+@inlined
+def arcsine_turns(sine: Floats) -> Floats:
+    """asin as a share of 360°, to 1e-4°. The form is Abramowitz and Stegun's 4.4.45."""
+    z = fabs(sine)
+    high = (-0.000781675032 * z + 0.0032818768) * z - 0.0073096271
+    ratio = ((high * z + 0.0140328903) * z - 0.0341455546) * z + 0.249999899
+    return flip_sign(0.25 - sqrt(fabs(1.0 - z)) * ratio, sine)  # rounding may take z past 1
 
 
 @inlined

@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from uav_corridor_env.simulation.kernel import channel
+from uav_corridor_env.simulation.kernel import channel, placement
 from uav_corridor_env.simulation.kernel import tables as t
 from uav_corridor_env.simulation.kernel.compiler import inlined, inlined_hot
 from uav_corridor_env.simulation.kernel.fast_math import angle_turns, bearing_turns, flip_sign
-from uav_corridor_env.simulation.kernel.placement import SHADOW
 from uav_corridor_env.simulation.kernel.rng import to_exponential, to_normal, uniform
 from uav_corridor_env.simulation.kernel.simd import (
     LANES,
@@ -27,9 +26,13 @@ from uav_corridor_env.simulation.kernel.simd import (
     where,
 )
 
-# A mast's rows. LOSS holds the shadowing draw until it is known.
-BEARING, SCALED_ELEVATION, LOSS, HALF_SINE_ELEVATION, _EAST, _NORTH, _DISTANCE = range(7)
+# A mast's rows. The two angles are in turns, the elevation times `VERTICAL_SCALE`. EAST, NORTH and
+# twice HALF_SINE_ELEVATION are the unit vector towards the user. Until these are known, EAST and
+# NORTH are in metres, and LOSS holds the shadowing draw.
+BEARING, SCALED_ELEVATION, LOSS, HALF_SINE_ELEVATION, EAST, NORTH, _DISTANCE = range(7)
 MAST_ROWS = 7
+# What a mast's cells need, as bits: upright panels the angles, and rotated ones the unit vector.
+ANGLES, UNIT_VECTOR = 1, 2
 _LINE = 16  # floats in a cache line
 
 
@@ -59,32 +62,38 @@ def _write(mast_links: Any, mast: int, row: int, values: Floats) -> None:
 
 @inlined_hot
 def fill_links(
-    mast_links: Any, fading: Any, drop: Any, start: int, n_gues: int, constants: Any, masts: Any
+    mast_links: Any, drop: Any, start: int, constants: Any, masts: Any, needs: Any
 ) -> None:
-    """Work out the links of the `LANES` users from `start` on."""
-    site_keys, cell_keys = drop[2], drop[3]
+    """Work out the links of the `LANES` users from `start` on, as far as `needs` [mast] asks."""
+    site_keys = drop[2]
     users = channel.load_users(drop, start, constants)
     for mast in range(len(masts)):
         east_m, north_m = channel.offset_m(users, masts, mast, constants)
-        _write(mast_links, mast, _EAST, east_m)
-        _write(mast_links, mast, _NORTH, north_m)
+        _write(mast_links, mast, EAST, east_m)
+        _write(mast_links, mast, NORTH, north_m)
         _write(mast_links, mast, _DISTANCE, sqrt(east_m * east_m + (north_m * north_m + 1e-12)))
 
     for mast in range(len(masts)):
-        bearing = bearing_turns(read(mast_links, mast, _EAST), read(mast_links, mast, _NORTH))
-        _write(mast_links, mast, BEARING, bearing)
-        rise_m, distance_m = (
-            users.height_m - masts[mast, t.HEIGHT],
-            read(mast_links, mast, _DISTANCE),
-        )
-        elevation = flip_sign(angle_turns(fabs(rise_m), distance_m), rise_m)
-        _write(mast_links, mast, SCALED_ELEVATION, elevation * constants[t.VERTICAL_SCALE])
-        if constants[t.ELEMENTS] > 1:
+        east_m, north_m = read(mast_links, mast, EAST), read(mast_links, mast, NORTH)
+        distance_m = read(mast_links, mast, _DISTANCE)
+        rise_m = users.height_m - masts[mast, t.HEIGHT]
+        if needs[mast] & ANGLES:
+            _write(mast_links, mast, BEARING, bearing_turns(east_m, north_m))
+            elevation = flip_sign(angle_turns(fabs(rise_m), distance_m), rise_m)
+            _write(mast_links, mast, SCALED_ELEVATION, elevation * constants[t.VERTICAL_SCALE])
+        if needs[mast] & UNIT_VECTOR:
+            per_m = 1.0 / sqrt(distance_m * distance_m + rise_m * rise_m)
+            _write(mast_links, mast, EAST, east_m * per_m)
+            _write(mast_links, mast, NORTH, north_m * per_m)
+            _write(mast_links, mast, HALF_SINE_ELEVATION, 0.5 * rise_m * per_m)
+        elif constants[t.ELEMENTS] > 1:
             sine = rise_m / sqrt(distance_m * distance_m + rise_m * rise_m)
             _write(mast_links, mast, HALF_SINE_ELEVATION, 0.5 * sine)
 
     for mast in range(len(masts)):
-        _write(mast_links, mast, LOSS, to_normal(uniform(users.key, site_keys[mast, SHADOW])))
+        _write(
+            mast_links, mast, LOSS, to_normal(uniform(users.key, site_keys[mast, placement.SHADOW]))
+        )
 
     knee, height_m = full(0.0), np.float32(-1)
     for mast in range(len(masts)):
@@ -95,19 +104,23 @@ def fill_links(
         loss = channel.path_loss(users, site_keys, mast, height_m, distance_m, knee, shadow)
         _write(mast_links, mast, LOSS, loss)
 
-    fill_fading(fading, users.key, cell_keys, n_gues - start, constants)
-
 
 @inlined_hot
-def fill_fading(fading: Any, user_key: Any, cell_keys: Any, gues: int, constants: Any) -> None:
-    """A block's fading from each cell. Its first `gues` users are GUEs, and only they fade."""
-    fading_lanes = gues if constants[t.FADING] else 0
+def fill_fading(
+    fading: Any, drop: Any, start: int, n_gues: int, constants: Any, cells: Any
+) -> None:
+    """A block's fading from each cell, times that cell's load. Only GUEs fade."""
+    user_key, cell_keys = placement.load_keys(drop[1], start), drop[3]
+    fading_lanes = n_gues - start if constants[t.FADING] else 0
     if fading_lanes > 0:
         for cell in range(len(cell_keys)):
             store(fading, cell * LANES, fade(user_key, cell_keys[cell]))
     if fading_lanes < LANES:
         for cell in range(len(cell_keys)):
             store(fading, cell * LANES, only_first(load(fading, cell * LANES), fading_lanes))
+    if constants[t.LOADED]:
+        for cell in range(len(cell_keys)):
+            store(fading, cell * LANES, load(fading, cell * LANES) * cells[cell, t.LOAD])
 
 
 @inlined

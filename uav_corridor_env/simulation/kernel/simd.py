@@ -172,6 +172,16 @@ def where(_: Any, flags: Any, a: Any, b: Any) -> Any:
 
 
 @intrinsic
+def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a * b + c. Of a sum of two products, the compiler may fuse either, and so move a last bit."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return _call(builder, f"llvm.fmuladd.v{LANES}f32", _IR[_FLOATS], *args)
+
+    return _FLOATS(_FLOATS, _FLOATS, _FLOATS), lower
+
+
+@intrinsic
 def shift_in(_: Any, high: Any, words: Any, count: Any) -> Any:
     """`words >> count`, filled with the low bits of `high`: one instruction on some processors."""
 

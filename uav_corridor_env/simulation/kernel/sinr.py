@@ -27,7 +27,8 @@ OUTPUT_ROWS = 6
 
 
 # `received` is what a block of users has heard so far: (the strongest mean power, that cell's faded
-# power, the noise and the faded power of the rest, that cell's index).
+# power, the noise and the faded power of the rest, that cell's index). Faded powers carry their
+# cells' loads, which `_restore_signal` takes out of the signal again.
 
 
 @inlined_hot
@@ -64,10 +65,36 @@ def _serve(
     received = _silence(constants)
     for cell in range(len(cells)):
         at = int(cells[cell, t.MAST]) * links.MAST_ROWS * LANES
-        beam = beams[cell, 0], beams[cell, 1], beams[cell, 2]
+        beam = antenna.stored_beam(beams, cell)
         mean_mw = antenna.received_mw(constants, cells, cell, beam, mast_links, at, LANES)
         received = _hear(received, cell, mean_mw, load(fading, cell * LANES))
     return _outcome(received)
+
+
+@inlined_hot
+def _restore_signal(served: Any, cells: Any, n_users: int) -> None:
+    """A cell's load does not weaken its own users' signal."""
+    for user in range(np.uint64(n_users)):
+        served[SINR_DB, user] -= cells[np.uint32(served[SERVING_BS, user]), t.LOAD_DB]
+
+
+@apart
+def _aim_cells(
+    beams: Any, needs: Any, settings: Any, constants: Any, cells: Any, gains: Any
+) -> None:
+    """Fill `beams` [cell, field] and `needs` [mast] for `settings` [(tilt_deg, power_dbm), BS]."""
+    for mast in range(len(needs)):
+        needs[mast] = 0
+    for cell in range(len(cells)):
+        tilt_deg, power_dbm = settings[0, cell], settings[1, cell]
+        if gains.size:
+            on_maps = maps.aim(constants, gains, tilt_deg, power_dbm)
+            beams[cell, 0], beams[cell, 1], beams[cell, 2] = on_maps
+            continue
+        beam = antenna.aim(constants, cells, cell, tilt_deg, power_dbm)
+        for field in range(antenna.BEAM_FIELDS):
+            beams[cell, field] = beam[field]
+        needs[int(cells[cell, t.MAST])] |= links.UNIT_VECTOR if beam.sin_bracket else links.ANGLES
 
 
 @inlined_hot
@@ -89,7 +116,7 @@ def _store_rows(rows: Any, at: int, values: Any) -> None:
 
 @apart
 def _serve_on_maps(
-    served: Any, drop: Any, own: Any, n_gues: int, source: Any, constants: Any
+    served: Any, drop: Any, own: Any, n_gues: int, source: Any, constants: Any, cells: Any
 ) -> None:
     """Fill `served` for a whole drop. `source` is (the gains, beams, `maps.tabulate`'s table)."""
     align_stack()
@@ -109,6 +136,7 @@ def _serve_on_maps(
                 fade = links.fade(placement.load_keys(drop[1], start), drop[3][cell])
                 if start + LANES > fading_users:
                     fade = links.only_first(fade, fading_users - start)
+            fade *= cells[cell, t.LOAD]
             _store_rows(served, start, _hear(_load_received(served, start), cell, mean_mw, fade))
     for start in range(0, stride - LANES, LANES):
         _store_rows(served, start, _outcome(_load_received(served, start)))
@@ -165,7 +193,8 @@ def simulate(
     mast_links, fading = links.empty_links(masts, cells)
     stride, on_maps = drop[0].shape[1], gains.size > 0
     n_gues, n_users = int(regions[0, t.USERS]), stride - LANES
-    beams, served = np.empty((len(cells), 3), np.float32), np.empty((4, stride), np.float32)
+    beams = np.empty((len(cells), antenna.BEAM_FIELDS), np.float32)
+    needs, served = np.empty(len(masts), np.uint32), np.empty((4, stride), np.float32)
     loads, own = (
         np.empty((len(cells), 2, 2)),
         np.empty((maps.OWN_ROWS, stride * on_maps), np.uint32),
@@ -176,13 +205,7 @@ def simulate(
     for entry in range(len(settings)):
         if counts:
             counters[entry] = 0.0
-        for cell in range(len(cells)):
-            tilt_deg, power_dbm = settings[entry, 0, cell], settings[entry, 1, cell]
-            if on_maps:
-                beam = maps.aim(constants, gains, tilt_deg, power_dbm)
-            else:
-                beam = antenna.aim(constants, cells, cell, tilt_deg, power_dbm)
-            beams[cell, 0], beams[cell, 1], beams[cell, 2] = beam
+        _aim_cells(beams, needs, settings[entry], constants, cells, gains)
         if table_mw.size:
             maps.tabulate(table_mw, constants, gains, beams, nearest_cells)
         gue_sum_db = uav_sum_db = gue_score = uav_score = 0.0
@@ -191,18 +214,21 @@ def simulate(
             if on_maps:
                 maps.place_users(drop, key, triangles, regions, nearest_cells, own)
                 source = gains, beams, table_mw
-                _serve_on_maps(served, drop, own, n_gues, source, constants)
+                _serve_on_maps(served, drop, own, n_gues, source, constants, cells)
             else:
                 placement.fill_drop(drop, key, constants, masts, cells, triangles, regions)
             for start in range(0, 0 if on_maps else n_users, LANES):
-                links.fill_links(mast_links, fading, drop, start, n_gues, constants, masts)
-                if out.size or counts or goal != rates.MEAN_SINR:
+                links.fill_links(mast_links, drop, start, constants, masts, needs)
+                links.fill_fading(fading, drop, start, n_gues, constants, cells)
+                if out.size or counts or goal != rates.MEAN_SINR or constants[t.LOADED]:
                     sinr_db, rss_dbm, serving = _serve(mast_links, fading, beams, constants, cells)
                     store(served, RSS_DBM * stride + start, rss_dbm)
                     store(served, SERVING_BS * stride + start, serving)
                 else:  # a second copy of the loop, from which the compiler drops what is not used
                     sinr_db = _serve(mast_links, fading, beams, constants, cells)[0]
                 store(served, SINR_DB * stride + start, sinr_db)
+            if constants[t.LOADED]:
+                _restore_signal(served, cells, n_users)
             gue_sum_db += _sum(served[SINR_DB, :n_gues])
             uav_sum_db += _sum(served[SINR_DB, n_gues:n_users])
             if counts:

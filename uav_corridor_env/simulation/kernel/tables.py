@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from uav_corridor_env.scenario import Antenna, Scenario, hex_grid
 from uav_corridor_env.scenario.antenna import ARRAY_ELEMENT_HPBW_DEG, FLOOR_DB
+from uav_corridor_env.scenario.bounds import SAME_SETTING
 from uav_corridor_env.scenario.channel import LEAST_SNR_DB, NO_PATH_DB, Channel
 from uav_corridor_env.scenario.regions import Region, user_regions
 from uav_corridor_env.simulation.kernel import places
@@ -19,6 +20,9 @@ _Array = NDArray[np.float64]
 PER_DB = math.log2(10) / 10
 GAIN_UNIT_DB = 1 / 128  # 16 bits halve what a step on gain maps has to fetch from memory
 CUT_UNIT_DB = 1 / 290  # 16 bits then hold any attenuation, and any step between two
+# A cell's fades carry its load, which spares the hot loops any work, and the serving cell's is
+# divided out again. So an idle cell has this load, 120 dB down, and not 0.
+LEAST_LOAD = 1e-12
 
 # Columns of each table.
 (
@@ -35,10 +39,15 @@ CUT_UNIT_DB = 1 / 290  # 16 bits then hold any attenuation, and any step between
     BANDWIDTH_MHZ,
     AREA_KM2,
     LEAST_MW,  # on maps, from a point's nearest cell
+    LOADED,  # some cell's load is below 1
+    BRACKETS,  # panels may be rotated
+    SAME_TILT_DEG,
     SHIFTS_M,
-) = range(14)
+) = range(17)
 X, Y, HEIGHT, SITE = range(4)
-MAST, AZIMUTH_TURNS, MAX_GAIN_DBI, HORIZONTAL_CUT, VERTICAL_CUT = 0, 1, 2, 3, 6
+MAST, AZIMUTH_TURNS, LOAD, LOAD_DB = range(4)  # on maps, `cells` ends here
+BRACKET_DEG, LOWEST_REMOTE_DEG, HIGHEST_REMOTE_DEG = range(4, 7)  # as in `Brackets`
+MAX_GAIN_DBI, HORIZONTAL_CUT, VERTICAL_CUT = 7, 8, 11
 CUT_START, CUT_ROWS, CUT_MASK = range(3)  # from a cut's first column on
 CORNER, EDGE_A, EDGE_B, KEEP, ALIAS = 0, 3, 6, 9, 10
 FIRST_TRIANGLE, TRIANGLES, USERS, RISE_M, NEAREST_M = range(5)
@@ -67,16 +76,18 @@ def build_tables(scenario: Scenario) -> tuple[Tables, float]:
     """The tables, and the area in km² that the ground users fill."""
     centre_m = np.array([*scenario.centre_m, 0.0])
     masts: dict[tuple[float, ...], int] = {}
-    cells = []
+    aims = []
     for cell, site in zip(scenario.cells, site_indices(scenario), strict=True):
         position_m = (cell.x_m, cell.y_m, cell.height_m) - centre_m
-        cells.append((masts.setdefault((*position_m, site), len(masts)), cell.azimuth_deg / 360))
+        aims.append((masts.setdefault((*position_m, site), len(masts)), cell.azimuth_deg / 360))
+    loads = scenario._loads.clip(LEAST_LOAD)
+    cells = np.c_[aims, loads, 10 * np.log10(loads)]
 
     if (channel := scenario.channel) is None:
         regions = user_regions(scenario)
         area_km2 = float(regions[0].weight.sum()) / 1e6
         constants, antennas = _with_antennas(_constants(scenario, area_km2), scenario.antenna)
-        cell_rows = np.c_[cells, antennas[scenario.antenna.pattern_numbers(scenario.cells)]]
+        cell_rows = np.c_[cells, _bracket_columns(scenario), antennas[scenario._pattern_numbers]]
         tables = (constants, list(masts), cell_rows, *_triangles(regions, centre_m))
         gains, nearest_cells = np.empty((0, 0, 0), np.int16), np.empty(0, np.uint32)
     else:
@@ -86,6 +97,12 @@ def build_tables(scenario: Scenario) -> tuple[Tables, float]:
         tables = (constants, list(masts), cells, place_rows, region_rows)
     floats = [np.ascontiguousarray(table, dtype=np.float32) for table in tables]
     return Tables._make([*floats, gains, nearest_cells]), area_km2
+
+
+def _bracket_columns(scenario: Scenario) -> _Array:
+    if (brackets := scenario._brackets) is None:
+        return np.zeros((scenario.n_bs, 3))
+    return np.column_stack([brackets.today_deg, *brackets.remote_tilts_deg])
 
 
 def _places(scenario: Scenario, channel: Channel, centre_m: _Array) -> tuple[Any, ...]:
@@ -143,6 +160,9 @@ def _constants(scenario: Scenario, area_km2: float) -> list[float]:
         BANDWIDTH_MHZ: radio.bandwidth_mhz,
         AREA_KM2: area_km2,
         LEAST_MW: 10 ** ((radio.noise_dbm + LEAST_SNR_DB) / 10),
+        LOADED: bool((scenario._loads < 1).any()),
+        BRACKETS: scenario._brackets is not None,
+        SAME_TILT_DEG: SAME_SETTING,
     }
     shifts_m = hex_grid.wrap_shifts_m(layout.rings, layout.isd_m)[:2]
     return [*(constants[i] for i in range(SHIFTS_M)), *shifts_m.ravel()]

@@ -31,10 +31,15 @@ class Settings(Checked):
     scene_origin_m: tuple[float, float] = checked(row(x=coordinate, y=coordinate), (0.0, 0.0))
 
     def tilts_for(self, scenario: Scenario) -> tuple[float, ...]:
-        """By default `TILTS_DEG`, and further if a cell's tilt is beyond them today."""
+        """By default `TILTS_DEG`, and further if a cell's tilt is beyond them today.
+
+        With two kinds of tilt the steps are a bracket's, so that each of its angles is traced.
+        """
         if self.tilts_deg is not None:
             return tuple(sorted(set(self.tilts_deg)))
         low, high, step = TILTS_DEG
+        if scenario._brackets:
+            step = 1.0
         today_deg = scenario.baseline.tilt_deg / step
         low = min(low, step * np.floor(today_deg.min()))
         return tilt_range(low, max(high, step * np.ceil(today_deg.max())), step)

@@ -1,18 +1,21 @@
 """A whole `env.step` against the plain NumPy model."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 
 from uav_corridor_agents.support.threads import one_thread
 from uav_corridor_benchmarks.studies.speed.figures import Figure, Section
 from uav_corridor_benchmarks.studies.speed.timing import Call, env_step, interleave
-from uav_corridor_env import Antenna, Pattern, Scenario, Simulator
+from uav_corridor_env import Antenna, Limits, Pattern, Radio, Scenario, Simulator
 from uav_corridor_env.envs.episodes import Episodes, Rules
 from uav_corridor_env.scenario.regions import user_regions
 from uav_corridor_env.simulation import reference
 
 _KERNEL_DROPS = 100
+_UPRIGHT = Limits(downtilt_deg=(-30, 30))
+_ROTATED = replace(_UPRIGHT, remote_downtilt_deg=(35, 45))  # so that no bracket can be upright
 
 
 def _with_pattern() -> Scenario:
@@ -49,6 +52,11 @@ def measure(quick: bool) -> Section:
         "joint": env_step(action_mode="joint"),
         "rate": env_step(objective="log-rate"),
         "pattern": env_step(scenario=_with_pattern()),
+        "load": env_step(scenario=Scenario(radio=Radio(load=0.5))),
+        "upright": env_step(scenario=Scenario(limits=_UPRIGHT)),
+        "rotated": env_step(scenario=Scenario(limits=_ROTATED)),
+        "pattern, upright": env_step(scenario=replace(_with_pattern(), limits=_UPRIGHT)),
+        "pattern, rotated": env_step(scenario=replace(_with_pattern(), limits=_ROTATED)),
         "bare": _bare_step(counters=False),
         "counters": _bare_step(counters=True),
     }
@@ -61,7 +69,8 @@ def measure(quick: bool) -> Section:
         "goes through `gym.make`: it applies an action, draws a new drop, works out every user's "
         "SINR and the objective, and builds the observation. The float64 NumPy model draws a drop "
         "and works out the same SINRs. The kernel alone is `Simulator.mean_sinr_db` over "
-        f"{_KERNEL_DROPS} drops. A link is one cell and one user.",
+        f"{_KERNEL_DROPS} drops. A link is one cell and one user. Rotated panels are "
+        "timed against upright ones under the same limits.",
         [
             Figure("`env.step`", "µs", 1e6 * seconds["step"]),
             Figure("NumPy model", "µs", 1e6 * seconds["numpy"]),
@@ -74,6 +83,13 @@ def measure(quick: bool) -> Section:
             Figure("log-rate / `env.step`", "×", seconds["rate"] / seconds["step"]),
             Figure("`env.step`, a measured pattern", "µs", 1e6 * seconds["pattern"]),
             Figure("a measured pattern / `env.step`", "×", seconds["pattern"] / seconds["step"]),
+            Figure("half load / `env.step`", "×", seconds["load"] / seconds["step"]),
+            Figure("every panel rotated / none", "×", seconds["rotated"] / seconds["upright"]),
+            Figure(
+                "a measured pattern, every panel rotated / none",
+                "×",
+                seconds["pattern, rotated"] / seconds["pattern, upright"],
+            ),
             Figure(
                 "compiled step, with counters / without", "×", seconds["counters"] / seconds["bare"]
             ),

@@ -1,6 +1,7 @@
 """Tiny traces with the real Sionna RT."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ import pytest
 from uav_corridor_benchmarks.cli import main
 from uav_corridor_benchmarks.planner.tracing.llvm import start_sionna
 from uav_corridor_benchmarks.planner.tracing.settings import Settings
-from uav_corridor_env import Antenna, InputError, Scenario
+from uav_corridor_env import Antenna, InputError, Limits, Scenario
 from uav_corridor_env.files.gain_maps import GainMaps
 from uav_corridor_env.scenario.antenna import Pattern
 
@@ -69,6 +70,19 @@ def scenario(tmp_path):
         f"waypoints_m = [[{EAST_M - 50}, {NORTH_M}, 60], [{EAST_M + 50}, {NORTH_M}, 60]]\n"
     )
     return Scenario.load(tmp_path / "town.toml")
+
+
+def test_maps_follow_the_bracket(scenario):
+    built = replace(scenario, limits=Limits(remote_downtilt_deg=(0, 10)))
+    assert Settings().tilts_for(built) == tuple(range(-20, 26))
+    settings = replace(SETTINGS, tilts_deg=(-12, 10))  # today's, with 2° of bracket, and a visit
+    scene = Scene(None, scenario.radio.carrier_ghz)
+    plain, rotated = (Tracer(each, scene, settings) for each in (scenario, built))
+    mast = next(iter(plain.masts))
+    assert plain.saved_files(Path()) != rotated.saved_files(Path())
+    change_db = np.abs(rotated.gains_db(mast) - plain.gains_db(mast))
+    today_db, visited_db = np.nanmedian(change_db, axis=(0, 2))
+    assert visited_db > today_db > 0.1
 
 
 def test_an_empty_scene_is_free_space(scenario):

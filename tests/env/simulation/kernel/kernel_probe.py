@@ -9,7 +9,7 @@ from uav_corridor_env.simulation.kernel.compiler import entry_point
 from uav_corridor_env.simulation.kernel.simd import LANES, load, store
 
 FUNCTIONS = ("exp2", "log2", "angle", "bearing", "sin_pi", "to_normal", "to_exponential")
-FUNCTIONS += ("fine_exp2", "fine_log")
+FUNCTIONS += ("fine_exp2", "fine_log", "arcsine")
 
 
 @entry_point
@@ -74,8 +74,10 @@ def _apply(function, first, second, out):
             result = rng.to_exponential(x)
         elif function == 7:
             result = fast_math.fine_exp2(x)
-        else:
+        elif function == 8:
             result = fast_math.fine_log(x, np.float64(second[start]))
+        else:
+            result = fast_math.arcsine_turns(x)
         store(out, start, result)
 
 

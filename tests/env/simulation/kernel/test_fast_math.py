@@ -61,6 +61,12 @@ def test_sine():
     np.testing.assert_allclose(np.abs(approximate("sin_pi", x)), exact, rtol=2e-6, atol=1e-13)
 
 
+def test_arcsine():
+    x = floats(-1, 1)
+    assert np.abs(360 * approximate("arcsine", x) - np.degrees(np.arcsin(x))).max() <= 1e-4
+    assert approximate("arcsine", [1 + 2e-7]) == pytest.approx(0.25, abs=2e-4)
+
+
 def test_normal_quantile(uniforms):
     normal = approximate("to_normal", uniforms)
     assert np.abs(normal - special.ndtri(uniforms)).max() <= 6e-4

@@ -1,5 +1,6 @@
 """On the same random draws, the kernel and the plain NumPy model give each user the same SINR."""
 
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -16,6 +17,7 @@ from uav_corridor_env import (
     Configuration,
     Ground,
     Layout,
+    Limits,
     Radio,
     Route,
     Scenario,
@@ -48,6 +50,21 @@ def split_sites():
     )
 
 
+def as_built(scenario, reach_deg=(0, 10)):
+    """With two kinds of tilt, some cells' own brackets, and loads from idle to full."""
+    own = itertools.cycle([(None, None), (2.5, 0), (-4, 1), (0, 0.2), (7, None)])
+    cells = tuple(
+        replace(cell, mechanical_downtilt_deg=bracket_deg, load=load)
+        for cell, (bracket_deg, load) in zip(scenario.cells, own, strict=False)
+    )
+    return replace(
+        scenario,
+        layout=Layout(cells=cells),
+        radio=replace(scenario.radio, load=0.5),
+        limits=Limits(remote_downtilt_deg=reach_deg),
+    )
+
+
 SCENARIOS = {task.scenario: name for name, task in reversed(TASKS.items())}
 SCENARIOS = {name: scenario for scenario, name in SCENARIOS.items()} | {
     "every height": Scenario(corridors=EVERY_HEIGHT),
@@ -66,6 +83,11 @@ SCENARIOS = {name: scenario for scenario, name in SCENARIOS.items()} | {
     ),
     "one pattern": Scenario(antenna=Antenna(pattern=panel()), corridors=EVERY_HEIGHT),
     "mixed patterns": replace(mixed_network(), corridors=EVERY_HEIGHT),
+    "idle": Scenario(radio=Radio(load=0), corridors=EVERY_HEIGHT),
+    "brackets on a grid": Scenario(limits=Limits(remote_downtilt_deg=(2, 8))),
+    "as built": as_built(split_sites()),
+    "as built, arrays": as_built(replace(split_sites(), antenna=Antenna(elements=8))),
+    "as built, patterns": as_built(replace(mixed_network(), corridors=EVERY_HEIGHT), (-2, 12)),
     "one cell": Scenario(layout=Layout(rings=0, azimuths_deg=(0,)), corridors=EVERY_HEIGHT),
     "no ground users": Scenario(ground=Ground(users_per_sector=0)),
     "no UAVs": Scenario(corridors=()),
@@ -117,6 +139,16 @@ def test_each_user_agrees(name):
     for seed, tilt_deg in ((2, 90), (2**64 - 1, 25)):
         configuration = random_configuration(scenario, seed, tilt_deg)
         assert largest_error_db(scenario, configuration, seed, number=7) < TOLERANCE_DB
+
+
+@pytest.mark.parametrize("beyond_deg", [0, 1e-6, 1e-3])
+def test_a_bracket_moves_at_the_same_tilts(beyond_deg):
+    scenario = as_built(split_sites(), (0.3, 9.3))
+    edges_deg = scenario._brackets.remote_tilts_deg
+    for edge_deg, outward in zip(edges_deg, (-1, 1), strict=True):
+        tilt_deg = edge_deg + outward * (np.arange(scenario.n_bs) % 4 + beyond_deg)
+        configuration = Configuration(tilt_deg, scenario.baseline.power_dbm)
+        assert largest_error_db(scenario, configuration, seed=3) < TOLERANCE_DB
 
 
 @settings(max_examples=40)

@@ -11,7 +11,7 @@ from scipy import stats
 
 from tests.env.made_up_maps import CELLS, ROUTE, made_up_arrays, on_maps
 from tests.env.simulation.kernel.kernel_probe import kernel_drops
-from uav_corridor_env import Configuration, Ground, Radio, Simulator, Sky
+from uav_corridor_env import Configuration, Ground, Layout, Limits, Radio, Simulator, Sky
 from uav_corridor_env.files.gain_maps import GainMaps
 from uav_corridor_env.scenario import Area
 from uav_corridor_env.simulation import reference
@@ -23,6 +23,10 @@ FIELD = Area(outline_m=((4700, 7800), (5100, 7800), (4700, 8200)), height_m=70, 
 SCENARIOS = {
     "route": on_maps(),  # which uses few of the points
     "everywhere": on_maps(corridors=(FIELD, Sky(height_m=(50, 100)))),
+    "loads": on_maps(
+        radio=Radio(load=0.3),
+        layout=Layout(cells=(replace(CELLS[0], load=1), replace(CELLS[1], load=0), *CELLS[2:])),
+    ),
     "no fading": on_maps(radio=Radio(fading=False)),
     "no ground users": on_maps(ground=Ground(users_per_sector=0)),
     "no UAVs": on_maps(corridors=(), ground=Ground(users_per_sector=32)),
@@ -41,6 +45,11 @@ def test_every_user_has_the_numpy_models_values(name):
         np.testing.assert_array_equal(sample.serving_bs, serving)
         np.testing.assert_allclose(sample.sinr_db, sinr_db, atol=0.01)
         np.testing.assert_allclose(sample.rss_dbm, rss_dbm, atol=0.005)
+
+
+def test_brackets_leave_the_maps_as_they_are():
+    plain, built = on_maps(), on_maps(limits=Limits(remote_downtilt_deg=(0, 10)))
+    np.testing.assert_array_equal(*(Simulator(s).sample(PLAN).sinr_db for s in (plain, built)))
 
 
 def test_a_drop_is_the_same_alone_and_among_many():
