@@ -26,6 +26,7 @@ from uav_corridor_env.scenario import (
     Scenario,
     Sky,
 )
+from uav_corridor_env.scenario.uncertainty import Uncertainty
 from uav_corridor_env.simulation.counters import Counters
 from uav_corridor_env.simulation.sample import Sample
 from uav_corridor_env.simulation.simulator import Simulator
@@ -54,6 +55,7 @@ __all__ = [
     "Simulator",
     "Sky",
     "UAVCorridorEnv",
+    "Uncertainty",
     "load_pattern",
     "traced_city",
 ]

@@ -46,7 +46,8 @@ class Requirements(Checked):
     `max_uav_outage` holds for every corridor by itself, and `max_stretch_outage` for any 100 m of
     one. Both also hold `height_margin_m` above and below. `max_ground_rate_loss` holds for the
     ground's median and 5th-percentile rates, against today's, and `max_cell_rate_loss` for the
-    median rate in the area that any one cell serves today.
+    median rate in the area that any one cell serves today. `confidence` is the least chance that
+    all of them hold on the real network.
     """
 
     max_uav_outage: float | None = checked(_share, None)
@@ -55,6 +56,7 @@ class Requirements(Checked):
     max_stretch_outage: float | None = checked(_share, None)
     height_margin_m: float | None = checked(number(0, 100), None)
     max_cell_rate_loss: float | None = checked(_share, None)
+    confidence: float | None = checked(number(0.01, 0.99, "a chance: 0.8 is 80%"), None)
 
     def __post_init__(self) -> None:
         super().__post_init__()

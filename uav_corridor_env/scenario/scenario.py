@@ -32,6 +32,7 @@ from uav_corridor_env.scenario.map_warnings import checked_channel
 from uav_corridor_env.scenario.radio import Ground, Radio
 from uav_corridor_env.scenario.ranges import Range, ranges_of
 from uav_corridor_env.scenario.sections import build_sections, keys_of, to_plain
+from uav_corridor_env.scenario.uncertainty import Uncertainty
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +52,7 @@ class Scenario(Checked):
     channel: Channel | None = checked(instance(Channel), None)
     limits: Limits | None = checked(instance(Limits), None)
     requirements: Requirements | None = checked(instance(Requirements), None)
+    uncertainty: Uncertainty | None = checked(instance(Uncertainty), None)
     warnings: tuple[str, ...] = checked(sequence(text, 0, 10**6), (), remark=True)
 
     def __post_init__(self) -> None:

@@ -12,6 +12,7 @@ from uav_corridor_env.scenario.corridors import Area, Corridor, Route, Sky
 from uav_corridor_env.scenario.layout import Cell, Layout
 from uav_corridor_env.scenario.limits import Limits, Requirements
 from uav_corridor_env.scenario.radio import Ground, Radio
+from uav_corridor_env.scenario.uncertainty import Uncertainty
 
 SECTIONS = {
     "layout": Layout,
@@ -21,6 +22,7 @@ SECTIONS = {
     "channel": Channel,
     "limits": Limits,
     "requirements": Requirements,
+    "uncertainty": Uncertainty,
 }
 
 
