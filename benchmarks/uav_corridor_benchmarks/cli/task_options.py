@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from uav_corridor_benchmarks.tasks import SUITES, TASKS, Task, get_task
-from uav_corridor_benchmarks.tasks.digests import digest_of
+from uav_corridor_benchmarks.tasks.digests.plain_data import digest_of
 from uav_corridor_env import InputError, Scenario
 
 _WITH_REQUIREMENTS = {"objective": "log-rate", "uav_weight": 0.2}

@@ -21,14 +21,10 @@ from uav_corridor_benchmarks.harness.records.archive import (
     read_header,
 )
 from uav_corridor_benchmarks.harness.records.store import Identity
-from uav_corridor_benchmarks.harness.workers import (
-    Failure,
-    Order,
-    pickle_job,
-    run_on_cluster,
-    run_on_this_machine,
-)
-from uav_corridor_benchmarks.tasks.digests import Fingerprints, differences
+from uav_corridor_benchmarks.harness.workers.cluster import run_on_cluster
+from uav_corridor_benchmarks.harness.workers.local import run_on_this_machine
+from uav_corridor_benchmarks.harness.workers.orders import Failure, order_for
+from uav_corridor_benchmarks.tasks.digests.fingerprints import Fingerprints, differences
 from uav_corridor_env import InputError
 from uav_corridor_env.envs.threads import available_cores
 from uav_corridor_env.errors import check_flag, check_integer, check_number
@@ -63,11 +59,7 @@ def run_jobs(
     if runs and progress:
         print(f"{len(runs)} of {len(wanted)} runs are already in {out}.", file=sys.stderr)
     if waiting := [each for key, each in wanted.items() if key not in runs]:
-        remote = scheduler is not None
-        orders = [
-            Order(pickle_job(job, remote), h.agent_digest, timeout_s, h.fingerprints)
-            for job, h in waiting
-        ]
+        orders = [order_for(*each, timeout_s, remote=scheduler is not None) for each in waiting]
         if out is not None:
             check_writable(Path(out, "runs"))  # now, and not after the first run
         with closing(Progress([job.budget for job, _ in waiting], progress)) as bar:

@@ -17,8 +17,8 @@ from uav_corridor_benchmarks.harness.meter import Meter
 from uav_corridor_benchmarks.harness.one_run import spend_budget
 from uav_corridor_benchmarks.harness.plugins import as_spec
 from uav_corridor_benchmarks.tasks import Task, get_task
-from uav_corridor_benchmarks.tasks.digests import is_library_file
 from uav_corridor_benchmarks.tasks.digests.fingerprints import ATTRIBUTES
+from uav_corridor_benchmarks.tasks.digests.reach import is_library_file
 from uav_corridor_env import InputError, Scenario
 from uav_corridor_env.errors import check_flag, check_integer
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from uav_corridor_benchmarks.tasks import Task
 from uav_corridor_benchmarks.tasks.scoring import Scorer, scorer_for
-from uav_corridor_env.envs.episodes import Episodes, Rules
+from uav_corridor_env.envs.episodes import Episodes
 
 # Of a longer run, so many evaluations are sampled, and its lowest values are looked at as well.
 _SAMPLED, _LOWEST = 5000, 1000
@@ -17,15 +17,8 @@ _USERS_AT_ONCE = 250_000
 class Today:
     """What today's settings, which `action` sets, would have given at each step of one seed."""
 
-    def __init__(self, task: Task, seed: int, action: NDArray[np.floating]) -> None:
-        self._rules = Rules(
-            task.scenario,
-            task.objective,
-            task.uav_weight,
-            drops_per_step=task.drops_per_evaluation,
-            action_mode="joint",
-        )
-        self._seed, self._action = seed, action.astype(np.float64)
+    def __init__(self, task: Task, seed: int, action: NDArray[np.float64]) -> None:
+        self._rules, self._seed, self._action = task._rules(), seed, action
         self._known = _shared_values(scorer_for(task), seed)
 
     def at(self, steps: NDArray[np.int64]) -> NDArray[np.float64]:

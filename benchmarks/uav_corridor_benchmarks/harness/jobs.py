@@ -7,7 +7,8 @@ from typing import Any
 
 from uav_corridor_benchmarks.harness.plugins import AgentSpec, as_spec, parse_agents
 from uav_corridor_benchmarks.tasks import SUITES, Task, get_suite, get_task
-from uav_corridor_benchmarks.tasks.digests import Fingerprints, fingerprint_of
+from uav_corridor_benchmarks.tasks.digests.fingerprints import Fingerprints
+from uav_corridor_benchmarks.tasks.digests.reach import fingerprint_of
 from uav_corridor_env import InputError
 from uav_corridor_env.envs.episodes import FIRST_RESERVED_SEED
 from uav_corridor_env.errors import check_integer

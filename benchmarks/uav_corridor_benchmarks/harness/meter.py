@@ -12,11 +12,10 @@ from uav_corridor_benchmarks.harness.clipping import CLIP_HINT
 from uav_corridor_benchmarks.harness.harm import Today, harm_of
 from uav_corridor_benchmarks.harness.jobs import Job
 from uav_corridor_benchmarks.harness.records import Trace
-from uav_corridor_env import Configuration, Counters, InputError, Scenario, UAVCorridorEnv
+from uav_corridor_env import Configuration, Counters, InputError, Scenario
 from uav_corridor_env.envs.episodes import Episodes
 from uav_corridor_env.scenario.bounds import TILT_BOUNDS_DEG
 from uav_corridor_env.simulation.drop_count import drop_count_of
-from uav_corridor_env.simulation.legal import LegalPlans
 
 _T = TypeVar("_T")
 
@@ -32,21 +31,13 @@ class Meter:
     def __init__(self, job: Job, *also_watched: Scenario) -> None:
         task = self.task = job.task
         self.scenario = task.scenario
-        self._env = UAVCorridorEnv(
-            scenario=task.scenario,
-            objective=task.objective,
-            uav_weight=task.uav_weight,
-            budget=job.budget,
-            drops_per_step=task.drops_per_evaluation,
-            action_mode="joint",
-        )
-        self._seed = job.seed
-        self._env.reset(seed=job.seed)
-        self._legal = LegalPlans(self.scenario)
+        self._seed, rules = job.seed, task._rules()
+        self._episodes, self._legal = Episodes(rules, 1), rules.legal
+        self._episodes.reset(0, job.seed)
         bounds = np.array([TILT_BOUNDS_DEG, self.scenario.power_bounds_dbm])
         self._middle, self._half_range = bounds.mean(axis=1)[:, None], np.diff(bounds) / 2
         self._values: list[float] = []
-        self._settings = np.empty((0, 2, self.scenario.n_bs), np.float32)
+        self._settings = bytearray()  # float32 [evaluation, (tilt, power), BS]
         self._clipping = Problem.of(self.scenario, budget=1, seed=0) if job.clip else None
         self._tallies = {drop_count_of(each) for each in (self.scenario, *also_watched)}
         self._runners_drops = self._drops()
@@ -54,12 +45,12 @@ class Meter:
 
     def start_counting(self) -> None:
         """Have every evaluation fill `counters`. Call it before the first."""
-        self._env._episodes = Episodes(self._env._rules, 1, counters=True)
-        self._env.reset(seed=self._seed)
+        self._episodes = Episodes(self._episodes.rules, 1, counters=True)
+        self._episodes.reset(0, self._seed)
 
     @property
     def counts(self) -> bool:
-        return self._env._episodes.counters.size > 0
+        return self._episodes.counters.size > 0
 
     @property
     def counters(self) -> Counters:
@@ -70,7 +61,7 @@ class Meter:
             )
         if not self.evaluations:
             raise InputError("there are no counters before the first evaluation: make one.")
-        return Counters(*self._env._episodes.counters[0].copy())
+        return Counters(*self._episodes.counters[0].copy())
 
     def _drops(self) -> int:
         return sum(tally.drops for tally in self._tallies)
@@ -122,7 +113,7 @@ class Meter:
     def evaluate(self, configuration: object, source: str = "ask") -> float:
         return self.for_the_runner(self._evaluate, configuration, source)
 
-    def _action(self, settings: NDArray[np.float32]) -> NDArray[np.floating]:
+    def _action(self, settings: NDArray[np.float32]) -> NDArray[np.float64]:
         if self._legal.limited:
             return self._legal.to_action(settings.astype(np.float64)).ravel()
         # The same map, but cheaper.
@@ -130,16 +121,14 @@ class Meter:
 
     def _evaluate(self, configuration: object, source: str) -> float:
         settings = _rounded(self.check(configuration, source))
-        value = self._env.step(self._action(settings))[1]
-        if self.evaluations == len(self._settings):
-            spare = np.empty((max(64, self.evaluations // 2), *settings.shape), np.float32)
-            self._settings = np.concatenate([self._settings, spare])
-        self._settings[self.evaluations] = settings
-        self._values.append(value)
-        return value
+        self._episodes.step(self._action(settings)[None])
+        self._settings += settings.tobytes()
+        self._values.append(self._episodes.values.item())
+        return self._values[-1]
 
     def trace(self) -> Trace:
-        settings = self._settings[: self.evaluations]
+        """Call it after the last evaluation."""
+        settings = np.frombuffer(self._settings, np.float32).reshape(-1, 2, self.scenario.n_bs)
         return Trace(np.array(self._values), settings[:, 0], settings[:, 1])
 
     def harm(self) -> tuple[float, float]:
@@ -149,6 +138,6 @@ class Meter:
 
     def bs_changes(self) -> int:
         """How many times a live network, starting from the baseline, would have set a BS anew."""
-        settings = self._settings[: self.evaluations]
-        first = settings[:1] != _rounded(self.scenario.baseline)
-        return int(first.any(axis=1).sum() + (settings[1:] != settings[:-1]).any(axis=1).sum())
+        trace, (tilt_deg, power_dbm) = self.trace(), _rounded(self.scenario.baseline)
+        turned = np.diff(trace.tilt_deg, axis=0, prepend=[tilt_deg]) != 0
+        return int((turned | (np.diff(trace.power_dbm, axis=0, prepend=[power_dbm]) != 0)).sum())

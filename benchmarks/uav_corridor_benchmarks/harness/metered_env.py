@@ -31,12 +31,6 @@ class _MeteredEpisodes(Episodes):
         return self.observe()
 
 
-class _Inner(UAVCorridorEnv):
-    def __init__(self, evaluate: Evaluate, **options: Any) -> None:
-        super().__init__(**options)
-        self._episodes = _MeteredEpisodes(self._rules, evaluate)
-
-
 class MeteredEnv(gym.Env[NDArray[np.float32], NDArray[np.float32]]):
     """The actions, observations and rewards of `UAVCorridorEnv`, without its scenario.
 
@@ -47,7 +41,8 @@ class MeteredEnv(gym.Env[NDArray[np.float32], NDArray[np.float32]]):
     def __init__(
         self, evaluate: Evaluate, fail: Callable[[InputError], BaseException], **options: Any
     ) -> None:
-        self._inner, self._fail = _Inner(evaluate, **options), fail
+        self._inner, self._fail = UAVCorridorEnv(**options), fail
+        self._inner._episodes = _MeteredEpisodes(self._inner._rules, evaluate)
         self.observation_space = self._inner.observation_space
         self.action_space = self._inner.action_space
 

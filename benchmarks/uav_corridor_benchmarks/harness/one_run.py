@@ -18,7 +18,7 @@ from uav_corridor_agents.support.threads import one_thread
 from uav_corridor_benchmarks.harness.clipping import problem_of
 from uav_corridor_benchmarks.harness.jobs import Job
 from uav_corridor_benchmarks.harness.meter import Meter
-from uav_corridor_benchmarks.harness.own_loop import Report, run_own_loop
+from uav_corridor_benchmarks.harness.own_loop import MeteredObjective, Report
 from uav_corridor_benchmarks.harness.records import Run, Trace
 from uav_corridor_benchmarks.tasks import (
     Summary,
@@ -28,8 +28,8 @@ from uav_corridor_benchmarks.tasks import (
     scorer_for,
     suite_of,
 )
-from uav_corridor_benchmarks.tasks.digests import plain
-from uav_corridor_env import Configuration, InputError
+from uav_corridor_benchmarks.tasks.digests.plain_data import plain
+from uav_corridor_env import InputError
 from uav_corridor_env.simulation.objectives import Objective
 
 _LIBRARIES = (
@@ -84,28 +84,12 @@ def _best_known(task: Task) -> Summary | None:
     return scorer_for(task).summary(best_known_configuration(task))
 
 
-class _Referee:
-    """Scores an agent's recommendation at the checkpoints."""
-
-    def __init__(self, meter: Meter) -> None:
-        self._meter, self.scorer = meter, scorer_for(meter.task)
-        self.scores: list[tuple[int, float]] = []
-        self.recommendation: Configuration | None = None
-
-    def score(self, evaluations: int, recommended: object) -> None:
-        configuration = self._meter.check(recommended, "recommend")
-        same = configuration == self.recommendation
-        score = self.scores[-1][1] if same else self.scorer.score(configuration)
-        self.scores.append((evaluations, score))
-        self.recommendation = configuration
-
-
 def spend_budget(
     agent: Any, problem: Problem, meter: Meter, due: Sequence[int], report: Report
 ) -> None:
     """Let `agent` spend the budget. `report` gets its recommendation at each count in `due`."""
     if not hasattr(agent, "ask"):
-        run_own_loop(agent, problem, meter, due, report)
+        MeteredObjective(problem, meter, due, report)._drive(agent)
         return
     stopped = False
     for checkpoint in due:
@@ -131,13 +115,18 @@ def _events(agent: object) -> tuple[str, ...]:
 
 def run_job(job: Job, progress: Callable[[int], None] = lambda _: None) -> tuple[Run, Trace]:
     """Run `job` here. An agent's fault makes a failed run; `progress` hears of each checkpoint."""
-    run, meter = blank_run(job), Meter(job)
-    referee = _Referee(meter)
-    run = replace(run, baseline=meter.for_the_runner(lambda: referee.scorer.baseline))
-    agent = None
+    meter, scorer = Meter(job), scorer_for(job.task)
+    run = replace(blank_run(job), baseline=meter.for_the_runner(lambda: scorer.baseline))
+    scores: list[tuple[int, float]] = []
+    agent, plan = None, None
+
+    def score(checkpoint: int, recommended: object) -> None:
+        nonlocal plan
+        before, plan = plan, meter.check(recommended, "recommend")
+        scores.append((checkpoint, scores[-1][1] if plan == before else scorer.score(plan)))
 
     def report(checkpoint: int, recommended: object) -> None:
-        meter.for_the_runner(referee.score, checkpoint, recommended)
+        meter.for_the_runner(score, checkpoint, recommended)
         progress(checkpoint)
 
     try:
@@ -153,13 +142,11 @@ def run_job(job: Job, progress: Callable[[int], None] = lambda _: None) -> tuple
             agent = job.agent.build(problem)
             spend_budget(agent, problem, meter, checkpoints(job.budget), report)
             own_s = time.process_time() - started_s - meter.time_s
-        assert referee.recommendation is not None
-        summary = meter.for_the_runner(referee.scorer.summary, referee.recommendation)
         harm_mean, harm_worst = meter.harm()
         run = replace(
             run,
-            recommendation=referee.recommendation,
-            summary=summary,
+            recommendation=plan,
+            summary=meter.for_the_runner(scorer.summary, plan),
             best_known=meter.for_the_runner(_best_known, job.task),
             harm_mean=harm_mean,
             harm_worst=harm_worst,
@@ -171,7 +158,7 @@ def run_job(job: Job, progress: Callable[[int], None] = lambda _: None) -> tuple
     return replace(
         run,
         evaluations=meter.evaluations,
-        checkpoints=tuple(referee.scores),
+        checkpoints=tuple(scores),
         search_mean=float(np.mean(trace.values)) if meter.evaluations else None,
         bs_changes=meter.bs_changes(),
         unmetered_drops=None if run.informed else meter.unmetered_drops,

@@ -22,97 +22,60 @@ _ONE_PROCESS = (
 
 
 class _RunFailed(BaseException):
-    """Carries a method past its own `except Exception`. The cause is kept in `_Loop.fault`."""
+    """Carries a method past its own `except Exception`. The objective keeps the cause."""
 
 
 class _NoCountersError(InputError, AttributeError):
     """An AttributeError too, so that a library may look through the objective's attributes."""
 
 
-class _Loop:
-    """The state of one run. A checkpoint is scored when the next evaluation is asked for, or at
-    the end, so that the method has had its turn to use the checkpoint's last value."""
-
-    def __init__(
-        self, problem: Problem, meter: Meter, checkpoints: Sequence[int], report: Report
-    ) -> None:
-        self.problem, self.meter, self.report = problem, meter, report
-        self.due = sorted(checkpoints, reverse=True)
-        self.best, self.best_value = problem.start, -math.inf
-        self.declared: Configuration | None = None
-        self.fault: Exception | None = None
-        self.over = False
-        self.lock, self.process = threading.Lock(), os.getpid()
-
-    @property
-    def recommendation(self) -> Configuration:
-        return self.best if self.declared is None else self.declared
-
-    def fail(self, fault: Exception) -> BaseException:
-        self.fault = self.fault or fault
-        return _RunFailed()
-
-    def configuration(self, point: Any, source: str) -> Configuration:
-        if not isinstance(point, Configuration):
-            try:
-                return self.problem.to_configuration(point)
-            except InputError as error:
-                raise self.fail(InputError(f"in {source}, {error}")) from None
-            except (TypeError, ValueError):
-                cure = f"give a vector of {self.problem.dim} numbers, or a Configuration"
-                raise self.fail(
-                    InputError(f"{source} is {type(point).__name__}: {cure}.")
-                ) from None
-        try:
-            return self.meter.check(point, "the method")
-        except InputError as error:
-            raise self.fail(error) from None
-
-    def evaluate(self, point: Any) -> float:
-        if os.getpid() != self.process:
-            raise InputError(_ONE_PROCESS)
-        with self.lock:
-            if self.fault is not None:
-                raise _RunFailed
-            if self.over or self.meter.evaluations == self.problem.budget:
-                raise BudgetSpent
-            source = "the objective's argument"
-            given = isinstance(point, Configuration)  # then the meter's check is enough
-            configuration = point if given else self.configuration(point, source)
-            try:
-                if self.due and self.meter.evaluations == self.due[-1]:
-                    self.report(self.due.pop(), self.recommendation)
-                value = self.meter.evaluate(configuration, "the method")
-            except Exception as error:
-                raise self.fail(error) from None
-            if value > self.best_value:
-                self.best, self.best_value = configuration, value
-            return value
-
-
 class MeteredObjective:
-    """The `Evaluator` that the runner hands to a method."""
+    """The `Evaluator` of one run. A checkpoint is scored when the next evaluation is asked for,
+    or at the end, so that the method has had its turn to use the checkpoint's last value."""
 
-    def __init__(self, loop: _Loop) -> None:
-        self._loop = loop
+    def __init__(self, problem: Problem, meter: Meter, due: Sequence[int], report: Report) -> None:
+        self._problem, self._meter, self._report = problem, meter, report
+        self._due = sorted(due, reverse=True)
+        self._best, self._best_value = problem.start, -math.inf
+        self._declared: Configuration | None = None
+        self._fault: Exception | None = None
+        self._over = False
+        self._lock, self._process = threading.Lock(), os.getpid()
 
     def __call__(self, vector: Any, /) -> float:
-        return self._loop.evaluate(vector)
+        if os.getpid() != self._process:
+            raise InputError(_ONE_PROCESS)
+        with self._lock:
+            if self._fault is not None:
+                raise _RunFailed
+            if self._over or not self.remaining:
+                raise BudgetSpent
+            given = isinstance(vector, Configuration)  # then the meter's check is enough
+            plan = vector if given else self._configuration(vector, "the objective's argument")
+            try:
+                if self._due and self._meter.evaluations == self._due[-1]:
+                    self._report(self._due.pop(), self._declared or self._best)
+                value = self._meter.evaluate(plan, "the method")
+            except Exception as error:
+                raise self._fail(error) from None
+            if value > self._best_value:
+                self._best, self._best_value = plan, value
+            return value
 
     @property
     def remaining(self) -> int:
-        return self._loop.problem.budget - self._loop.meter.evaluations
+        return self._problem.budget - self._meter.evaluations
 
     @property
     def counters(self) -> Counters:
-        with self._loop.lock:
+        with self._lock:
             try:
-                return self._loop.meter.counters
+                return self._meter.counters
             except InputError as error:
                 raise _NoCountersError(str(error)) from None
 
     def recommend(self, vector: Any, /) -> None:
-        self._loop.declared = self._loop.configuration(vector, "the recommendation")
+        self._declared = self._configuration(vector, "the recommendation")
 
     def env(
         self,
@@ -121,8 +84,8 @@ class MeteredObjective:
         reward_mode: str = "objective",
         episode_steps: int | None = None,
     ) -> MeteredEnv:
-        task, budget = self._loop.meter.task, self._loop.problem.budget
-        steps = budget if episode_steps is None else episode_steps
+        task = self._meter.task
+        steps = self._problem.budget if episode_steps is None else episode_steps
         return MeteredEnv(
             self,
             self._fail,
@@ -134,38 +97,48 @@ class MeteredObjective:
             reward_mode=reward_mode,
         )
 
-    def _fail(self, fault: Exception) -> BaseException:
-        return self._loop.fail(fault)
-
-    def __deepcopy__(self, memo: object) -> "MeteredObjective":
+    def __deepcopy__(self, memo: object = None) -> "MeteredObjective":
         return self  # a copy, also inside an environment, spends the same budget
 
-    def __copy__(self) -> "MeteredObjective":
-        return self
+    __copy__ = __deepcopy__
 
     def __reduce__(self) -> NoReturn:
         raise InputError(_ONE_PROCESS)
 
+    def _fail(self, fault: Exception) -> BaseException:
+        self._fault = self._fault or fault
+        return _RunFailed()
 
-def run_own_loop(
-    agent: Any, problem: Problem, meter: Meter, checkpoints: Sequence[int], report: Report
-) -> None:
-    loop = _Loop(problem, meter, checkpoints, report)
-    try:
-        returned = agent.run(MeteredObjective(loop))
-        if returned is not None:
-            loop.declared = loop.configuration(returned, "what the method returned")
-    except BudgetSpent:
-        pass
-    except _RunFailed as stop:
-        if isinstance(loop.fault, InputError):
-            loop.fault.with_traceback(stop.__traceback__)  # which shows the method's own line
-    except Exception:
-        if loop.fault is None:  # else that came first, and is the cause
-            raise
-    finally:
-        loop.over = True
-    if loop.fault is not None:
-        raise loop.fault
-    while loop.due:
-        report(loop.due.pop(), loop.recommendation)
+    def _configuration(self, point: Any, source: str) -> Configuration:
+        if isinstance(point, Configuration):
+            try:
+                return self._meter.check(point, "the method")
+            except InputError as error:
+                raise self._fail(error) from None
+        try:
+            return self._problem.to_configuration(point)
+        except InputError as error:
+            raise self._fail(InputError(f"in {source}, {error}")) from None
+        except (TypeError, ValueError):
+            cure = f"give a vector of {self._problem.dim} numbers, or a Configuration"
+            raise self._fail(InputError(f"{source} is {type(point).__name__}: {cure}.")) from None
+
+    def _drive(self, agent: Any) -> None:
+        """The runner's side: let `agent` run, and report the checkpoints that it leaves."""
+        try:
+            if (returned := agent.run(self)) is not None:
+                self._declared = self._configuration(returned, "what the method returned")
+        except BudgetSpent:
+            pass
+        except _RunFailed as stop:
+            if isinstance(self._fault, InputError):
+                self._fault.with_traceback(stop.__traceback__)  # which shows the method's own line
+        except Exception:
+            if self._fault is None:  # else that came first, and is the cause
+                raise
+        finally:
+            self._over = True
+        if self._fault is not None:
+            raise self._fault
+        while self._due:
+            self._report(self._due.pop(), self._declared or self._best)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from uav_corridor_agents import Problem
 from uav_corridor_benchmarks.tasks import Task, get_task, scorer_for
 from uav_corridor_env import Configuration, InputError
-from uav_corridor_env.envs.episodes import FIRST_RESERVED_SEED, Episodes, Rules
+from uav_corridor_env.envs.episodes import FIRST_RESERVED_SEED, Episodes
 from uav_corridor_env.envs.threads import ThreadPool
 from uav_corridor_env.errors import check_integer
 from uav_corridor_env.simulation.legal import settings_of
@@ -26,13 +26,7 @@ class TaskFunction:
 
     def __init__(self, task: Task, seed: int) -> None:
         self._task, self._threads, self._lock = task, ThreadPool(), threading.Lock()
-        self._rules = Rules(
-            task.scenario,
-            task.objective,
-            task.uav_weight,
-            drops_per_step=task.drops_per_evaluation,
-            action_mode="joint",
-        )
+        self._rules = task._rules()
         self.problem = Problem.of(task.scenario, budget=_NO_BUDGET, seed=seed)
         self.evaluations = 0
 

@@ -6,8 +6,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from uav_corridor_benchmarks.tasks.digests import fingerprint_of
 from uav_corridor_benchmarks.tasks.digests.fingerprints import OWN_STATE
+from uav_corridor_benchmarks.tasks.digests.reach import fingerprint_of
 from uav_corridor_benchmarks.tasks.summary import Summary, summarize
 from uav_corridor_benchmarks.tasks.task import Task
 from uav_corridor_env import Configuration, Sample, Simulator

@@ -2,8 +2,9 @@
 
 from dataclasses import KW_ONLY, dataclass, field, replace
 
-from uav_corridor_benchmarks.tasks.digests import digest_of
+from uav_corridor_benchmarks.tasks.digests.plain_data import digest_of
 from uav_corridor_env import InputError, Scenario
+from uav_corridor_env.envs.episodes import Rules
 from uav_corridor_env.errors import check_flag, check_integer
 from uav_corridor_env.scenario.bounds import TILT_BOUNDS_DEG
 from uav_corridor_env.scenario.fields import instance
@@ -43,6 +44,11 @@ class Task:
         if check_flag("hidden_maps", self.hidden_maps):  # other tasks keep their digests
             contents.append("hidden_maps")
         object.__setattr__(self, "version", f"custom-{digest_of(contents)[:10]}")
+
+    def _rules(self) -> Rules:
+        """Of episodes in which a step sets every cell, and is one evaluation."""
+        goal, drops = (self.objective, self.uav_weight), self.drops_per_evaluation
+        return Rules(self.scenario, *goal, drops_per_step=drops, action_mode="joint")
 
     @property
     def records(self) -> Scenario:

@@ -23,9 +23,12 @@ from tests.benchmarks.harness.campaign_tools import (
 )
 from tests.env.made_up_maps import on_maps
 from uav_corridor_benchmarks.harness import Job, run_job, run_jobs
+from uav_corridor_benchmarks.harness.one_run import blank_run
 from uav_corridor_benchmarks.harness.plugins import AgentSpec
 from uav_corridor_benchmarks.harness.records import store
-from uav_corridor_benchmarks.harness.workers import Order, cluster, pickle_job
+from uav_corridor_benchmarks.harness.records.archive import Header
+from uav_corridor_benchmarks.harness.workers import cluster
+from uav_corridor_benchmarks.harness.workers.orders import order_for
 from uav_corridor_benchmarks.tasks import Task
 from uav_corridor_env import InputError
 
@@ -91,7 +94,10 @@ def test_a_campaign_on_a_cluster(dask, tmp_path, monkeypatch):
 
     # A campaign that is given up takes its runs off the cluster. Progress arrives meanwhile.
     (tmp_path / "5.closed").touch()
-    orders = [Order(pickle_job(job(agent, seed), True), None, None) for seed in (4, 5)]
+    orders = [
+        order_for(each, Header(blank_run(each), None), None, remote=True)
+        for each in (job(agent, 4), job(agent, 5))
+    ]
     heard = []
     outcomes = cluster.run_on_cluster(orders, address, 2, lambda *event: heard.append(event))
     assert next(outcomes)[0] == 0

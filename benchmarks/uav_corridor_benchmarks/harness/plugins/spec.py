@@ -5,6 +5,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import PurePath
+from types import SimpleNamespace
 from typing import Any
 
 from uav_corridor_agents import Knowledge, Problem
@@ -15,13 +16,9 @@ from uav_corridor_benchmarks.harness.plugins.revisions import revision_of
 from uav_corridor_benchmarks.harness.plugins.source_files import AgentFile
 from uav_corridor_benchmarks.harness.plugins.syntax import parse_agent, split_list
 from uav_corridor_benchmarks.tasks import Task, get_task
-from uav_corridor_benchmarks.tasks.digests import (
-    Fingerprint,
-    digest_of,
-    fingerprint_of,
-    name_of,
-    plain,
-)
+from uav_corridor_benchmarks.tasks.digests.fingerprints import Fingerprint
+from uav_corridor_benchmarks.tasks.digests.plain_data import digest_of, name_of, plain
+from uav_corridor_benchmarks.tasks.digests.reach import fingerprint_of
 from uav_corridor_env import InputError
 from uav_corridor_env.simulation.objectives import Objective
 
@@ -125,7 +122,7 @@ class AgentSpec:
         """A new agent: an object with `ask`, `tell` and `recommend`, or with `run`."""
         kind = self.load()
         if self._runs_own_loop(kind):
-            return _FunctionAgent(kind, problem, self.options)
+            return SimpleNamespace(run=lambda objective: kind(objective, problem, **self.options))
         agent = kind(problem, **self.options)
         self._check_methods(agent)
         return agent
@@ -216,13 +213,6 @@ def _refuses(method: Callable[..., object], arguments: int) -> bool:
     except (TypeError, ValueError) as error:
         return isinstance(error, TypeError)  # compiled code may have no signature
     return False
-
-
-class _FunctionAgent:
-    """A function with its own loop, in the form of a class with `run`."""
-
-    def __init__(self, function: Any, problem: Problem, options: dict[str, Any]) -> None:
-        self.run = lambda objective: function(objective, problem, **options)
 
 
 def as_spec(agent: Any) -> AgentSpec:

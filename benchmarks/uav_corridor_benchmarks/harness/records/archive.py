@@ -6,7 +6,7 @@ import json
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -14,7 +14,8 @@ import numpy as np
 
 from uav_corridor_benchmarks.harness.records.run import Run, Trace
 from uav_corridor_benchmarks.tasks import Summary
-from uav_corridor_benchmarks.tasks.digests import Fingerprints, plain
+from uav_corridor_benchmarks.tasks.digests.fingerprints import Fingerprints
+from uav_corridor_benchmarks.tasks.digests.plain_data import plain
 from uav_corridor_env import Configuration, InputError
 
 # Raise it only if an older release would misread the record: unknown keys are ignored.
@@ -22,7 +23,6 @@ FORMAT_VERSION = 1
 
 _HEADER = "run.json"
 _ARRAYS = ("values", "tilt_deg", "power_dbm")
-_SUMMARIES = ("summary", "baseline", "best_known")
 _CHECKSUM_BYTES = 64  # the archive's comment: the SHA-256, in hex, of every byte before it
 
 
@@ -41,13 +41,13 @@ def encode(header: Header, trace: Trace) -> bytes:
     contents = {
         "format": FORMAT_VERSION,
         "agent_digest": header.agent_digest,
-        "fingerprints": asdict(header.fingerprints),
-        "run": _to_json(header.run),
+        "fingerprints": header.fingerprints,
+        "run": replace(header.run, options=plain(header.run.options)),
     }
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.comment = bytes(_CHECKSUM_BYTES)
-        archive.writestr(_HEADER, json.dumps(contents, default=lambda number: number.tolist()))
+        archive.writestr(_HEADER, json.dumps(contents, default=_to_json))
         for name in _ARRAYS:
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.save(member, getattr(trace, name), allow_pickle=False)
@@ -106,18 +106,11 @@ def _verify(file: BinaryIO) -> None:
         raise ValueError("its checksum does not match")
 
 
-def _to_json(run: Run) -> dict[str, Any]:
-    values = {each.name: getattr(run, each.name) for each in fields(run)}
-    values["options"] = plain(run.options)
-    if run.recommendation is not None:
-        values["recommendation"] = {
-            "tilt_deg": run.recommendation.tilt_deg.tolist(),
-            "power_dbm": run.recommendation.power_dbm.tolist(),
-        }
-    for key in _SUMMARIES:
-        if values[key] is not None:
-            values[key] = asdict(values[key])
-    return values
+def _to_json(thing: Any) -> Any:
+    """For what JSON has no form of: plans, dataclasses, and NumPy's arrays and numbers."""
+    if isinstance(thing, Configuration):
+        return {"tilt_deg": thing.tilt_deg, "power_dbm": thing.power_dbm}
+    return vars(thing) if is_dataclass(thing) else thing.tolist()
 
 
 def _from_json(stored: dict[str, Any]) -> Run:
@@ -125,7 +118,7 @@ def _from_json(stored: dict[str, Any]) -> Run:
     values["checkpoints"] = tuple(map(tuple, values["checkpoints"]))
     if values["recommendation"] is not None:
         values["recommendation"] = Configuration(**values["recommendation"])
-    for key in _SUMMARIES:
+    for key in ("summary", "baseline", "best_known"):
         if values.get(key) is not None:
             values[key] = Summary(**_known_fields(Summary, values[key]))
     return Run(**values)

@@ -6,7 +6,8 @@ from dataclasses import replace
 from itertools import count
 
 from uav_corridor_benchmarks.harness.records.rows import Contest, Row
-from uav_corridor_benchmarks.tasks.digests import Fingerprint, differences, digest_of
+from uav_corridor_benchmarks.tasks.digests.fingerprints import Fingerprint, differences
+from uav_corridor_benchmarks.tasks.digests.plain_data import digest_of
 
 
 class Pool:

@@ -7,22 +7,9 @@ from typing import Any, NamedTuple
 
 from uav_corridor_benchmarks.harness.records.run import Run
 from uav_corridor_benchmarks.tasks import normalized_score
-from uav_corridor_benchmarks.tasks.digests import Fingerprint, Fingerprints
+from uav_corridor_benchmarks.tasks.digests.fingerprints import Fingerprint, Fingerprints
 
 _LONGEST_ERROR = 500
-_FROM_SUMMARY = (
-    "score",
-    "score_standard_error",
-    "gue_mean_sinr_db",
-    "uav_mean_sinr_db",
-    "active_bs",
-    "gue_median_rate_mbps",
-    "uav_median_rate_mbps",
-    "gue_p5_rate_mbps",
-    "uav_p5_rate_mbps",
-    "gue_outage",
-    "uav_outage",
-)
 _OF_OTHER_PLANS = ("uav_outage", "gue_median_rate_mbps", "gue_p5_rate_mbps")
 _GAINS = {
     "score_gain": "score",
@@ -99,45 +86,32 @@ class Row:
 
     @classmethod
     def of(cls, run: Run, agent_digest: str = "", prints: Fingerprints | None = None) -> "Row":
+        """A column is the run's or its summary's attribute of that name, unless said here."""
         prints = prints or Fingerprints()
-        figures: dict[str, Any] = {name: getattr(run.summary, name, None) for name in _FROM_SUMMARY}
+        cells: dict[str, Any] = {
+            name: getattr(run, name, getattr(run.summary, name, None)) for name in COLUMNS
+        }
         for gain, name in _GAINS.items():
-            before, after = getattr(run.baseline, name, None), figures[name]
-            figures[gain] = None if before is None or after is None else after - before
+            before, after = getattr(run.baseline, name, None), cells[name]
+            cells[gain] = None if before is None or after is None else after - before
         for plan in ("baseline", "best_known"):
             for name in _OF_OTHER_PLANS:
-                figures[f"{plan}_{name}"] = _short(getattr(getattr(run, plan), name, None))
-        return cls(
-            task=run.task,
-            agent=run.agent,
-            seed=run.seed,
-            budget=run.budget,
-            evaluations=run.evaluations,
-            status=run.status,
-            search_mean=run.search_mean,
+                cells[f"{plan}_{name}"] = _short(getattr(getattr(run, plan), name, None))
+        cells.update(
             harm_mean=_short(run.harm_mean),
             harm_worst=_short(run.harm_worst),
-            bs_changes=run.bs_changes,
             agent_time_s=round(run.agent_time_s, 4),
             baseline_score=None if run.baseline is None else run.baseline.score,
-            unit=run.unit,
-            objective=run.objective,
-            uav_weight=run.uav_weight,
-            task_version=run.task_version,
-            kind=run.kind,
-            agent_source=run.agent_source,
             agent_digest=agent_digest,
             options=json.dumps(run.options, sort_keys=True, ensure_ascii=False, default=repr),
             versions=" ".join(f"{name}={number}" for name, number in sorted(run.versions.items())),
             error=(run.error or "").partition("\n")[0][:_LONGEST_ERROR],
-            agent_revision=run.agent_revision,
             clip=int(run.clip),
-            unmetered_drops=run.unmetered_drops,
             agent_fingerprint=prints.agent,
             task_fingerprint=prints.task,
-            checkpoints=tuple((count, float(f"{score:.7g}")) for count, score in run.checkpoints),
-            **figures,
+            checkpoints=tuple((count, _short(score)) for count, score in run.checkpoints),
         )
+        return cls(**cells)
 
     @property
     def ok(self) -> bool:

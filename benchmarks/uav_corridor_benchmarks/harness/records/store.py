@@ -18,7 +18,7 @@ from uav_corridor_benchmarks.harness.records.archive import (
     read_trace,
 )
 from uav_corridor_benchmarks.harness.records.run import Run, Trace
-from uav_corridor_benchmarks.tasks.digests import differences
+from uav_corridor_benchmarks.tasks.digests.fingerprints import differences
 from uav_corridor_env import InputError
 from uav_corridor_env.files.writing import write_atomically
 

@@ -16,7 +16,7 @@ from uav_corridor_benchmarks.harness.records.archive import DamagedRecordError, 
 from uav_corridor_benchmarks.harness.records.merging import Pool
 from uav_corridor_benchmarks.harness.records.rows import COLUMNS, OPTIONAL_COLUMNS, Contest, Row
 from uav_corridor_benchmarks.harness.records.run import Run
-from uav_corridor_benchmarks.tasks.digests import Fingerprint
+from uav_corridor_benchmarks.tasks.digests.fingerprints import Fingerprint
 from uav_corridor_env import InputError
 from uav_corridor_env.files.writing import csv_bytes, write_atomically
 
@@ -83,7 +83,7 @@ def read_rows(folder: Path, skip: Callable[[Row], bool] = lambda _: False) -> li
     """The runs in the tables of `folder`, if it has any."""
     if not (folder / RUNS).exists():
         return []
-    rows = [Row(**cells) for cells in _read(folder / RUNS, COLUMNS, versioned=True)]
+    rows = [Row(**cells) for cells in _read(folder / RUNS, COLUMNS)]
     rows = [row for row in rows if not skip(row)]
     points: dict[object, dict[int, float]] = defaultdict(dict)
     if rows and (folder / CHECKPOINTS).exists():
@@ -113,7 +113,7 @@ def _csv(lines: Iterable[Iterable[object]]) -> bytes:
     return csv_bytes(rows)
 
 
-def _read(path: Path, columns: dict[str, Any], versioned: bool = False) -> Iterator[dict[str, Any]]:
+def _read(path: Path, columns: dict[str, Any]) -> Iterator[dict[str, Any]]:
     try:
         with path.open(encoding="utf-8-sig", newline="") as file:
             reader = csv.DictReader(file)
@@ -121,20 +121,16 @@ def _read(path: Path, columns: dict[str, Any], versioned: bool = False) -> Itera
                 raise InputError(f"{path} is no table of uav-corridor's, with commas. {_CURE}")
             for line in reader:
                 where = f"{path}, line {reader.line_num}"
-                if versioned and (version := line.get("format_version") or "").isdecimal():
-                    _check_version(path, int(version))
+                version = line.get("format_version") or ""
+                if version.isdecimal() and int(version) > FORMAT_VERSION:
+                    raise InputError(
+                        f"{path} has format version {version}, and this release reads up to "
+                        f"{FORMAT_VERSION}: upgrade uav-corridor."
+                    )
                 given = (name for name in columns if name not in OPTIONAL_COLUMNS or line.get(name))
                 yield {name: _cell(line, name, columns[name], where) for name in given}
     except (UnicodeDecodeError, csv.Error) as error:
         raise InputError(f"{path} is no CSV file in UTF-8 ({error}). {_CURE}") from error
-
-
-def _check_version(path: Path, version: int) -> None:
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {version}, and this release reads up to "
-            f"{FORMAT_VERSION}: upgrade uav-corridor."
-        )
 
 
 def _cell(line: dict[str, str | None], name: str, kind: Any, where: str) -> object:

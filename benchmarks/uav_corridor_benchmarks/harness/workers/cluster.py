@@ -10,6 +10,7 @@ import threading
 import uuid
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from importlib import metadata
 from itertools import islice, starmap
@@ -65,8 +66,9 @@ def _outcomes(
             return client.submit(_as_it_is, maps, key=f"maps-{campaign}-{maps.digest}")
 
     def submit(index: int, order: Order) -> Any:
-        maps, key = map(sent, order.pickled_job.maps), (f"run-{campaign}", index)
-        return client.submit(_run, order.with_maps(()), index, campaign, release, *maps, key=key)
+        maps, key = map(sent, order.maps), (f"run-{campaign}", index)
+        bare = replace(order, maps=frozenset())
+        return client.submit(_run, bare, index, campaign, release, *maps, key=key)
 
     futures = starmap(submit, enumerate(orders))
     running = as_completed(islice(futures, at_once), loop=client.loop)
@@ -106,7 +108,7 @@ def _run(order: Order, index: int, campaign: str, release: str, *maps: GainMaps)
     from distributed import Reschedule, get_worker
     from distributed.core import Status
 
-    host, order = get_worker(), order.with_maps(maps)
+    host, order = get_worker(), replace(order, maps=frozenset(maps))
     if (theirs := metadata.version("uav-corridor")) != release:
         raise InputError(
             f"the Dask worker at {host.address} has uav-corridor {theirs}, not {release}: "

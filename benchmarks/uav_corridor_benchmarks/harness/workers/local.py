@@ -11,6 +11,7 @@ import time
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import IO
 
@@ -44,13 +45,13 @@ class Worker:
         self, order: Order, progress: Callable[[int], None], unwanted: Callable[[], bool]
     ) -> Outcome | None:
         """Wait for the run to end. If it becomes `unwanted` first, end it and return None."""
-        maps = set(order.pickled_job.maps)
+        maps = order.maps
         size = sum(each.gain_db.nbytes for each in maps | self._sent)
         too_full = not maps <= self._sent and size > _MOST_MAPS_BYTES
         if too_full or self._process is None or self._process.poll() is not None:
             self.close()
             self._process = self._start()
-        order, self._sent = order.with_maps(maps - self._sent), maps | self._sent
+        order, self._sent = replace(order, maps=maps - self._sent), self._sent | maps
         process = self._process
         assert process.stdin is not None
         with suppress(OSError):  # if it has died, the loop below says how

@@ -5,15 +5,14 @@ import io
 import os
 import site
 import sys
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
 
 import cloudpickle
 
 from uav_corridor_benchmarks.harness.jobs import Job
-from uav_corridor_benchmarks.tasks.digests import Fingerprints
+from uav_corridor_benchmarks.harness.records.archive import Header
 from uav_corridor_env import InputError
 from uav_corridor_env.files.gain_maps import GainMaps
 
@@ -22,22 +21,13 @@ held_maps: dict[str, GainMaps] = {}
 
 
 @dataclass(frozen=True)
-class PickledJob:
-    """Gain maps are tens of MB, so `data` only names them, and they travel beside it."""
-
-    data: bytes
-    maps: tuple[GainMaps, ...]
-
-
-@dataclass(frozen=True)
 class Order:
-    pickled_job: PickledJob
-    agent_digest: str | None
-    timeout_s: float | None
-    fingerprints: Fingerprints = field(default_factory=Fingerprints)
+    """Gain maps are tens of MB, so `pickled_job` only names them, and they travel beside it."""
 
-    def with_maps(self, maps: Iterable[GainMaps]) -> "Order":
-        return replace(self, pickled_job=replace(self.pickled_job, maps=tuple(maps)))
+    pickled_job: bytes
+    maps: frozenset[GainMaps]
+    header: Header  # of the record, before the run
+    timeout_s: float | None
 
 
 @dataclass(frozen=True)
@@ -52,7 +42,7 @@ class Failure:
 Outcome = bytes | Failure  # the bytes are a record
 
 
-def pickle_job(job: Job, remote: bool) -> PickledJob:
+def order_for(job: Job, header: Header, timeout_s: float | None, remote: bool) -> Order:
     """`job` with whatever code a worker could not import. Pickles travel, and are never stored."""
     buffer = io.BytesIO()
     pickler = _Pickler(buffer, remote)
@@ -66,7 +56,7 @@ def pickle_job(job: Job, remote: bool) -> PickledJob:
     finally:
         for module in pickler.copied:
             cloudpickle.unregister_pickle_by_value(module)
-    return PickledJob(buffer.getvalue(), tuple(pickler.maps))
+    return Order(buffer.getvalue(), frozenset(pickler.maps), header, timeout_s)
 
 
 def _held(digest: str) -> GainMaps:

@@ -21,8 +21,8 @@ from uav_corridor_benchmarks.harness.one_run import run_job
 from uav_corridor_benchmarks.harness.records.archive import Header, encode
 from uav_corridor_benchmarks.harness.workers.orders import Order, held_maps
 from uav_corridor_benchmarks.tasks import scorer_for
-from uav_corridor_benchmarks.tasks.digests import differences, fingerprint_of
-from uav_corridor_benchmarks.tasks.digests.fingerprints import ATTRIBUTES
+from uav_corridor_benchmarks.tasks.digests.fingerprints import ATTRIBUTES, differences
+from uav_corridor_benchmarks.tasks.digests.reach import fingerprint_of
 
 MARK = b"uav-corridor-worker"
 _PR_SET_PDEATHSIG = 1
@@ -61,8 +61,8 @@ def _send(answers: BinaryIO, kind: str, body: bytes) -> None:
 
 
 def _run(answers: BinaryIO, order: Order) -> None:
-    held_maps.update({each.digest: each for each in order.pickled_job.maps})
-    job: Job = pickle.loads(order.pickled_job.data)
+    held_maps.update({each.digest: each for each in order.maps})
+    job: Job = pickle.loads(order.pickled_job)
     sent = fingerprint_of(job.task.objective)  # before its first call, which may fill a cache
     # What only a worker's first run pays for is done before the clock starts.
     _ = scorer_for(job.task).baseline
@@ -80,6 +80,8 @@ def _run(answers: BinaryIO, order: Order) -> None:
     changed = [] if before is None else job.fingerprints(loaded=True).changes_since(before)
     if ATTRIBUTES in differences(sent, fingerprint_of(job.task.objective)):
         changed.append(ATTRIBUTES)
-    header = Header(run, order.agent_digest, order.fingerprints.with_own_state(changed))
+    header = Header(
+        run, order.header.agent_digest, order.header.fingerprints.with_own_state(changed)
+    )
     leaks = set(changed) - {ATTRIBUTES}  # the next job brings its own copy of those
     _send(answers, "last-record" if leaks else "record", encode(header, trace))

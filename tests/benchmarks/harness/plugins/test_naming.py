@@ -148,7 +148,7 @@ def test_the_digest_of_code_without_a_file_follows_its_helpers():
 
 def test_the_digest_of_a_function_is_the_same_in_another_process():
     code = (
-        "from uav_corridor_benchmarks.tasks.digests import digest_of\n"
+        "from uav_corridor_benchmarks.tasks.digests.plain_data import digest_of\n"
         "def f(x, key=len): return x in {'a', 'b', 'c', 'd'}\n"
         "print(digest_of([f, {'option': object()}]))"
     )

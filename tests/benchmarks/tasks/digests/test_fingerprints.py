@@ -4,7 +4,8 @@ import sys
 
 import pytest
 
-from uav_corridor_benchmarks.tasks.digests import differences, fingerprint_of
+from uav_corridor_benchmarks.tasks.digests.fingerprints import differences
+from uav_corridor_benchmarks.tasks.digests.reach import fingerprint_of
 
 HEAD = "import functools, threading, types\nimport numpy as np\n"
 
@@ -54,7 +55,7 @@ def test_what_the_code_does_not_read_or_changes_itself_is_no_edit(source):
 
 def test_another_process_gives_the_same_fingerprint():
     code = (
-        "from uav_corridor_benchmarks.tasks.digests import fingerprint_of\n"
+        "from uav_corridor_benchmarks.tasks.digests.reach import fingerprint_of\n"
         "import numpy as np\n"
         "D = [{'a', 'b', 'c', 'd'}, object(), np.random.default_rng(0)]\n"
         "print(fingerprint_of(lambda: D))"
