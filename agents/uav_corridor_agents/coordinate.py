@@ -6,7 +6,7 @@ import numpy as np
 
 from uav_corridor_agents.agent import Agent
 from uav_corridor_agents.problem import Problem
-from uav_corridor_agents.support.asked import check_asked
+from uav_corridor_agents.support.options import check_asked
 from uav_corridor_env import Configuration
 from uav_corridor_env.errors import check_number
 

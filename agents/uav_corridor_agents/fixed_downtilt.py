@@ -1,12 +1,11 @@
 """`3gpp`: the downtilt of 3GPP's calibration studies, at full power."""
 
-import numpy as np
-
 from uav_corridor_agents.agent import Agent
 from uav_corridor_agents.problem import Problem
 from uav_corridor_env import Configuration
 from uav_corridor_env.errors import check_number
 from uav_corridor_env.scenario.bounds import BASELINE_TILT_DEG, TILT_BOUNDS_DEG
+from uav_corridor_env.simulation.legal import settings_of
 
 
 class FixedDowntilt(Agent):
@@ -14,11 +13,10 @@ class FixedDowntilt(Agent):
 
     def __init__(self, problem: Problem, *, tilt_deg: float = BASELINE_TILT_DEG) -> None:
         super().__init__(problem)
-        tilts_deg = np.array(problem.start.tilt_deg)
-        tilts_deg[list(problem.tunable_bs)] = check_number("tilt_deg", tilt_deg, *TILT_BOUNDS_DEG)
-        powers_dbm = np.array(problem.start.power_dbm)
-        powers_dbm[list(problem.tunable_bs)] = problem.power_bounds_dbm[1]
-        self._configuration = problem.nearest_legal(Configuration(tilts_deg, powers_dbm))
+        tilt_deg = check_number("tilt_deg", tilt_deg, *TILT_BOUNDS_DEG)
+        settings = settings_of(problem.start)
+        settings[:, list(problem.tunable_bs)] = [[tilt_deg], [problem.power_bounds_dbm[1]]]
+        self._configuration = problem.nearest_legal(Configuration(*settings))
 
     def ask(self) -> None:
         return None

@@ -8,9 +8,8 @@ import numpy as np
 
 from uav_corridor_agents.agent import Agent
 from uav_corridor_agents.problem import Problem
-from uav_corridor_agents.support.asked import check_asked
 from uav_corridor_agents.support.global_random import PrivateRandomState
-from uav_corridor_agents.support.options import check_options, unknown_class
+from uav_corridor_agents.support.options import check_asked, check_options, unknown_class
 from uav_corridor_env import Configuration
 from uav_corridor_env.errors import check_flag
 

@@ -9,11 +9,8 @@ from uav_corridor_agents.problem import Problem
 from uav_corridor_agents.support import paper_steps
 from uav_corridor_agents.support.gaussian_process import GaussianProcess
 from uav_corridor_agents.support.matern import Array, MaternPosterior
-from uav_corridor_agents.support.paper_steps import (
-    StoppingRule,
-    check_choice,
-    log_expected_improvement,
-)
+from uav_corridor_agents.support.options import check_choice
+from uav_corridor_agents.support.paper_steps import StoppingRule, log_expected_improvement
 from uav_corridor_env import Configuration
 from uav_corridor_env.errors import check_flag, check_integer, check_number
 

@@ -13,10 +13,10 @@ from uav_corridor_agents.problem import Problem
 from uav_corridor_agents.support.acquisition import sparse_candidates
 from uav_corridor_agents.support.gaussian_process import GaussianProcess
 from uav_corridor_agents.support.matern import Array, MaternPosterior
+from uav_corridor_agents.support.options import check_choice
 from uav_corridor_env import Configuration
-from uav_corridor_env.errors import check_integer, check_number, unknown_name
+from uav_corridor_env.errors import check_integer, check_number
 
-_ACQUISITIONS = ("ei", "thompson")
 # initial_points, batch_size, perturbed, length
 _DEFAULTS: tuple[Any, ...] = (100, 10, 20, 0.8)
 _DEFAULTS_UNDER_LIMITS: tuple[Any, ...] = (10, 5, 2, 1.6)
@@ -67,8 +67,7 @@ class TuRBO(Agent):
         priors: str = "dim-scaled",
     ) -> None:
         super().__init__(problem)
-        if acquisition not in _ACQUISITIONS:
-            raise unknown_name("acquisition", acquisition, _ACQUISITIONS)
+        self._acquisition = check_choice("acquisition", acquisition, ("ei", "thompson"))
         usual = _DEFAULTS if problem.limits is None else _DEFAULTS_UNDER_LIMITS
         given: tuple[Any, ...] = (initial_points, batch_size, perturbed, length)
         initial_points, batch_size, perturbed, length = (
@@ -84,7 +83,7 @@ class TuRBO(Agent):
             failure_tolerance = max(problem.dim, 4 * self._batch_size)
         evaluations = check_integer("failure_tolerance", failure_tolerance, 1)
         self._failure_tolerance = math.ceil(evaluations / self._batch_size)
-        self._acquisition, self._priors = acquisition, priors
+        self._priors = priors
         self._earlier_best = (-math.inf, problem.start)  # of the regions that have collapsed
         self._start_region()
 

@@ -7,7 +7,7 @@ import numpy as np
 from uav_corridor_agents.agent import Agent
 from uav_corridor_agents.beam_bo.annealer import Annealer, legalized
 from uav_corridor_agents.beam_bo.belief import Belief
-from uav_corridor_agents.beam_bo.geometry import Array, Array32, Geometry
+from uav_corridor_agents.beam_bo.geometry import Array, Array32
 from uav_corridor_agents.problem import Problem
 from uav_corridor_env import Configuration
 from uav_corridor_env.errors import check_flag
@@ -48,14 +48,8 @@ class BeamBO(Agent):
         rebuild: bool = True,
     ) -> None:
         super().__init__(problem)
-        self._geometry = Geometry(problem.knowledge)
-        self._belief = Belief(
-            problem,
-            self._geometry,
-            self.rng,
-            footprints=check_flag("footprints", footprints),
-            learn=check_flag("learn", learn),
-        )
+        footprints, learn = check_flag("footprints", footprints), check_flag("learn", learn)
+        self._belief = Belief(problem, self.rng, footprints=footprints, learn=learn)
         self._residual = check_flag("residual", residual)
         self._rebuilds = check_flag("rebuild", rebuild)
         self._tunable = np.array(problem.tunable_bs)
@@ -132,14 +126,8 @@ class BeamBO(Agent):
         def correction(bs: int, tilt_deg: Array32, power_dbm: Array32) -> Array:
             return belief.bumps(tilt_deg, power_dbm) @ heights[bs]
 
-        return Annealer(
-            self.problem,
-            belief.model,
-            belief.weights,
-            correction if self._residual else None,
-            settings,
-            self.rng,
-        )
+        steering = correction if self._residual else None
+        return Annealer(self.problem, belief.model, belief.weights, steering, settings, self.rng)
 
     def _rebuilt(self, settings: Array32, stake: float, sweeps: int) -> Array32:
         rng, tunable, settings = self.rng, self._tunable, settings.copy()

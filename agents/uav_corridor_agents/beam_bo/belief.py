@@ -23,13 +23,7 @@ class Belief:
     """After `update`, the objective is believed to be `model` times `weights`, plus `heights`."""
 
     def __init__(
-        self,
-        problem: Problem,
-        geometry: Geometry,
-        rng: np.random.Generator,
-        *,
-        footprints: bool,
-        learn: bool,
+        self, problem: Problem, rng: np.random.Generator, *, footprints: bool, learn: bool
     ) -> None:
         knowledge, n_bs = problem.knowledge, len(problem.start)
         self._rng, self._learns = rng, learn and footprints
@@ -42,6 +36,7 @@ class Belief:
         )
         weight = knowledge.uav_weight if self._named else 0.5
         self._used = footprints * np.array([weight < 1, weight > 0 and bool(knowledge.corridors)])
+        geometry = Geometry(knowledge)
         probes = geometry.probes(min(max(12 * n_bs, 500), 2000), min(max(3 * n_bs, 150), 400), rng)
         self.model = Footprints(probes, Shape(np.zeros(Shape.SIZE)), goal)
         self.bumps = Bumps(problem, probes.beamwidth_deg)
@@ -86,12 +81,8 @@ class Belief:
         chosen = np.unique(np.linspace(0, self.count - 1, most).round().astype(int))
         settings, values = np.array([self._settings[i] for i in chosen]), values[chosen]
         if not self._named:  # a user's own function: take the statistic that explains it best
-            goal = min(
-                (replace(goal, statistic=statistic) for statistic in STATISTICS),
-                key=lambda g: regress(Footprints(probes, shape, g).features(settings), values)[
-                    1
-                ].var(),
-            )
+            models = (Footprints(probes, shape, replace(goal, statistic=s)) for s in STATISTICS)
+            goal = min(models, key=lambda m: regress(m.features(settings), values)[1].var()).goal
         if self._learns:
             shape = fit_shape(probes, goal, shape, self._used, settings, values)
         self.model, self._features = Footprints(probes, shape, goal), np.empty((0, 2))

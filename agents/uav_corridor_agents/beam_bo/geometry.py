@@ -103,13 +103,9 @@ class Geometry:
         # An array's element is taken to be as wide one way as the other.
         off_axis = aside_deg**2 + (elevation_deg**2 if antenna.elements > 1 else 0)
         log_distance = np.log(np.maximum(np.hypot(flat_m, up_m) / self._spacing_m, 0.01))
-        if antenna.measured:
-            lobes = Lobes(self.knowledge, aside_deg, elevation_deg)
-            return Probes(
-                antenna, len(ground_m), log_distance, elevation_deg, lobes.unsteered_db, lobes
-            )
-        unsteered_db = 12 * off_axis / antenna.horizontal_hpbw_deg**2
-        return Probes(antenna, len(ground_m), log_distance, elevation_deg, unsteered_db)
+        lobes = Lobes(self.knowledge, aside_deg, elevation_deg) if antenna.measured else None
+        aside_db = lobes.unsteered_db if lobes else 12 * off_axis / antenna.horizontal_hpbw_deg**2
+        return Probes(antenna, len(ground_m), log_distance, elevation_deg, aside_db, lobes)
 
     def _ground_m(self, count: int, rng: np.random.Generator) -> Array:
         """Points in a disc around each site, kept where that site is the nearest."""

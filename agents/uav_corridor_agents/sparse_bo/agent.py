@@ -7,7 +7,7 @@ from uav_corridor_agents.agent import Agent
 from uav_corridor_agents.problem import Problem
 from uav_corridor_agents.sparse_bo.choices import CellChoices, Floats, Plan
 from uav_corridor_agents.sparse_bo.surrogate import NearlyAdditiveGP
-from uav_corridor_agents.support.asked import check_asked
+from uav_corridor_agents.support.options import check_asked
 from uav_corridor_env import Configuration
 from uav_corridor_env.errors import check_flag, check_integer
 

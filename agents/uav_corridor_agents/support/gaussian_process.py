@@ -14,7 +14,7 @@ from gpytorch.mlls import ExactMarginalLogLikelihood
 from numpy.typing import NDArray
 
 from uav_corridor_agents.support.matern import Hyperparameters, log_likelihood
-from uav_corridor_env.errors import unknown_name
+from uav_corridor_agents.support.options import check_choice
 
 PRIORS = ("dim-scaled", "gamma")
 _LOG_BOUNDS = (-15.0, 15.0)  # never reached by a fit; they keep a line search from overflowing
@@ -38,11 +38,9 @@ class GaussianProcess:
         ard: bool = True,
         events: list[str] | None = None,
     ) -> None:
-        if priors not in PRIORS:
-            raise unknown_name("priors", priors, PRIORS)
         self.dim = dim
         self.events = [] if events is None else events
-        if priors == "gamma":
+        if check_choice("priors", priors, PRIORS) == "gamma":
             kernel = gpytorch_modules.get_matern_kernel_with_gamma_prior(dim)
             likelihood = gpytorch_modules.get_gaussian_likelihood_with_gamma_prior()
         else:

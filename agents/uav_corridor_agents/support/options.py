@@ -1,4 +1,4 @@
-"""Checking the names and options that a user gives for an agent."""
+"""Checking what a user gives an agent: names, options, and the plans that it is told of."""
 
 import difflib
 import inspect
@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from uav_corridor_env import InputError
+from uav_corridor_env import Configuration, InputError
 from uav_corridor_env.errors import unknown_name
 
 _TYPES: dict[str, tuple[Any, str]] = {
@@ -26,6 +26,21 @@ def unknown_class(kind: str, name: str, known: Iterable[str], where: str = "") -
     hint = f" Did you mean {spellings[close[0]]!r}?" if close else ""
     choices = where or ", ".join(spellings.values())
     return InputError(f"unknown {kind} {name!r}.{hint} Choose from: {choices}.")
+
+
+def check_choice(name: str, value: str, known: tuple[str, ...]) -> str:
+    if value not in known:
+        raise unknown_name(name, value, known)
+    return value
+
+
+def check_asked(agent: str, told: Configuration, asked: Configuration | None) -> None:
+    """For an agent that cannot learn from a plan that is not its own."""
+    if told != asked:
+        raise InputError(
+            f"{agent} was told a configuration that it did not ask for, and cannot learn from it: "
+            "tell it the value of what `ask` last gave."
+        )
 
 
 def check_options(

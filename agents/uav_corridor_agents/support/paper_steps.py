@@ -6,7 +6,6 @@ import numpy as np
 
 from uav_corridor_agents.support.acquisition import log_improvement
 from uav_corridor_agents.support.matern import Array
-from uav_corridor_env.errors import unknown_name
 
 EI_FORMS = ("printed", "textbook")
 CANDIDATES, XI, STOP_AFTER_LOOPS = 500, 0.01, 3  # the paper's N_c, ξ and ℓ_max
@@ -35,9 +34,3 @@ class StoppingRule:
     def end_loop(self, best_value: float) -> None:
         self._loop = 1 if best_value > self._best_value else self._loop + 1
         self._best_value = best_value
-
-
-def check_choice(name: str, value: str, known: tuple[str, ...]) -> str:
-    if value not in known:
-        raise unknown_name(name, value, known)
-    return value

@@ -7,7 +7,7 @@ from tqdm import tqdm
 from uav_corridor_benchmarks.cli.options import add_integer, add_out_folder
 from uav_corridor_benchmarks.cli.task_options import named_tasks
 from uav_corridor_env.errors import check_integer
-from uav_corridor_env.files.writing import check_replaceable, check_writable, write_atomically
+from uav_corridor_env.files.writing import check_replaceable, check_writable
 
 _UNFIT = 3
 
@@ -30,7 +30,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     from uav_corridor_benchmarks.harness.records import tables
-    from uav_corridor_benchmarks.reports.document import Paragraph, markdown, terminal
+    from uav_corridor_benchmarks.reports.document import Paragraph, terminal
+    from uav_corridor_benchmarks.reports.pages import Folder
     from uav_corridor_benchmarks.studies.fitness.measuring import measure
     from uav_corridor_benchmarks.studies.fitness.page import conditions, details
 
@@ -42,7 +43,6 @@ def run(arguments: argparse.Namespace) -> int:
     found = [measure(task, seeds, runs) for task in tqdm(tasks, disable=None, leave=False)]
     command = Paragraph(f"From: uav-corridor fitness --task {arguments.task} --seeds {seeds}")
     table = conditions(found)
-    page = markdown("Fitness", [command, table, *details(found, seeds)])
-    write_atomically(out / "fitness.md", page.encode())
+    Folder(out).page("fitness", "Fitness", [command, table, *details(found, seeds)])
     print(terminal([table]) + f"\n\nBy task and by rule: {out / 'fitness.md'}")
     return _UNFIT if any(row[-1] == "NO" for row in table.rows) else 0

@@ -27,6 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     study, campaign = QUICK if arguments.quick else FULL, campaign_options(arguments)
     folder = study.results_folder(arguments.out)
+    study.check_folder(arguments.out)
     try:
         print(study.test_claims(arguments.out, **campaign))
         print(f"\nClaims and figures: {folder / 'claims.md'}", flush=True)

@@ -11,7 +11,8 @@ from uav_corridor_benchmarks.harness.records import Contest, Run, store, tables
 from uav_corridor_benchmarks.reports.document import file_name, printable
 from uav_corridor_env import InputError, Scenario
 from uav_corridor_env.errors import unknown_name
-from uav_corridor_env.files.writing import write_atomically
+from uav_corridor_env.files.writing import check_replaceable, write_atomically
+from uav_corridor_env.simulation.legal import settings_of
 
 MEANINGS = {
     "score": "held-out score of the recommendation at each checkpoint",
@@ -84,9 +85,12 @@ def _write_function(
     name = file_name(f"{first.task[:40]}-v{first.task_version}-{first.budget}", set())
     tunable = list(Scenario.from_dict(first.scenario).tunable_bs)
     data_path = f"data_f{function_id}_{name}/IOHprofiler_f{function_id}_DIM{2 * len(tunable)}.dat"
+    path = target / f"IOHprofiler_f{function_id}_{name}.json"
+    check_replaceable(path, '"suite": "UAVCorridor"')
+    check_replaceable(target / data_path, "evaluations raw_y")
     listed, lines = [], []
     for run in runs:
-        points, best = _scores(run, tunable) if y == "score" else _observed(folder, run, tunable)
+        points, best = _series(folder, run, y, tunable)
         lines += ["evaluations raw_y\n", "".join(f"{at} {value!r}\n" for at, value in points)]
         listed.append({"instance": run.seed % _IDS, "evals": points[-1][0], "best": best})
     write_atomically(target / data_path, "".join(lines).encode())
@@ -106,22 +110,17 @@ def _write_function(
         "attributes": ["evaluations", "raw_y"],
         "scenarios": [{"dimension": 2 * len(tunable), "path": data_path, "runs": listed}],
     }
-    path = target / f"IOHprofiler_f{function_id}_{name}.json"
     write_atomically(path, f"{json.dumps(description)}\n".encode())
 
 
-_Series = tuple[Sequence[tuple[int, float]], dict[str, Any]]  # (evaluations, y), and the best
-
-
-def _scores(run: Run, tunable: list[int]) -> _Series:
-    """The best is the final recommendation, since that is what the run is judged by."""
-    final = run.recommendation
-    assert final is not None
-    x = [*final.tilt_deg[tunable].tolist(), *final.power_dbm[tunable].tolist()]
-    return run.checkpoints, {"evals": run.budget, "y": run.score, "x": x}
-
-
-def _observed(folder: store.Folder, run: Run, tunable: list[int]) -> _Series:
+def _series(
+    folder: store.Folder, run: Run, y: str, tunable: list[int]
+) -> tuple[Sequence[tuple[int, float]], dict[str, Any]]:
+    """(evaluations, y), and the best. Of scores that is the last, since the run is judged by it."""
+    if y == "score":
+        assert run.recommendation is not None
+        x = settings_of(run.recommendation)[:, tunable].ravel().tolist()
+        return run.checkpoints, {"evals": run.budget, "y": run.score, "x": x}
     trace = store.load_trace(folder, run)
     at = int(trace.values.argmax())
     x = [*trace.tilt_deg[at, tunable].tolist(), *trace.power_dbm[at, tunable].tolist()]

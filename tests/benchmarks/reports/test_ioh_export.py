@@ -81,3 +81,13 @@ def test_tables_alone_are_refused(tmp_path, capsys):
     write_tables([made_up("a", 5.0)], tmp_path)
     assert main(["export", str(tmp_path), "--out", str(tmp_path / "ioh")]) == 2
     assert "holds no records" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("pattern", ["*/*.json", "*/*/*.dat"])
+def test_it_replaces_its_own_files_and_not_a_users(campaign, tmp_path, capsys, pattern):
+    command = ["export", str(campaign[0]), "--out", str(tmp_path)]
+    assert [main(command), main(command)] == [0, 0]
+    (path := next(tmp_path.glob(pattern))).write_text("mine")
+    assert main(command) == 2
+    assert "or by you" in capsys.readouterr().err
+    assert path.read_text() == "mine"

@@ -5,19 +5,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib import style
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from uav_corridor_benchmarks.planner.pareto.fronts import WHITE_BOX, label
 from uav_corridor_benchmarks.planner.pareto.hypervolume import front_of, hypervolume
 from uav_corridor_benchmarks.planner.pareto.trade_off import Front, TradeOff
 from uav_corridor_benchmarks.reports import document
-from uav_corridor_benchmarks.reports.document import Paragraph, Picture, Table
-from uav_corridor_benchmarks.reports.pictures import save_figure
+from uav_corridor_benchmarks.reports.document import Paragraph, Table
+from uav_corridor_benchmarks.reports.pages import Folder, finish
 from uav_corridor_benchmarks.tasks import TASKS
 from uav_corridor_benchmarks.tasks.classic import PAPER_GAIN_DB
-from uav_corridor_env.files.writing import check_replaceable, csv_bytes, write_atomically
+from uav_corridor_env.files.writing import csv_bytes, write_atomically
 
 _TITLE = "Ground against UAV"
 _HEADERS = {
@@ -33,8 +31,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
 
 
 def check_folder(out: Path) -> None:
-    for name, signature in {**_HEADERS, "pareto.md": _TITLE}.items():
-        check_replaceable(out / name, signature)
+    Folder(out).check({**_HEADERS, "pareto.md": _TITLE}, ["fronts"])
 
 
 def write_results(
@@ -72,9 +69,9 @@ def write_results(
     )
     table = _summary(figures, uav_weight)
     caption = "Each line is one run's front on held-out drops. Faint marks fell behind it."
-    _plot(trade_off, fronts, out)
-    page = document.markdown(_TITLE, [rule, table, Picture("fronts", {}, caption)])
-    write_atomically(out / "pareto.md", page.encode())
+    folder, title = Folder(out), f"Fronts after {trade_off.budget:,} evaluations"
+    picture = folder.picture("fronts", title, caption, _draw, trade_off, fronts, height_in=5.6)
+    folder.page("pareto", _TITLE, [rule, table, picture])
     return document.terminal([rule, table])
 
 
@@ -88,14 +85,6 @@ def _summary(figures: dict[str, list[tuple[float, float, float]]], uav_weight: f
         rows.append([method, str(len(runs)), f"{area.mean():.4g}", spread, share, *means])
     header = ["Method", "Runs", "Hypervolume", "Range", "Of white-box", "Points"]
     return Table("Means over the runs.", [*header, f"Score at λ = {uav_weight:g}"], rows)
-
-
-def _plot(trade_off: TradeOff, fronts: Sequence[Front], out: Path) -> None:
-    with style.context("default"):
-        figure = Figure((7.2, 5.6), layout="constrained")
-        _draw(figure.subplots(), trade_off, fronts)
-        figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize=9)
-        save_figure(figure, out, "fronts")
 
 
 def _draw(axes: Axes, trade_off: TradeOff, fronts: Sequence[Front]) -> None:
@@ -117,5 +106,4 @@ def _draw(axes: Axes, trade_off: TradeOff, fronts: Sequence[Front]) -> None:
     axes.plot(*trade_off.reference, "x", color="#666666", ms=7, label="reference point")
     quantity = f"{task.objective} ({trade_off.unit})"
     axes.set(xlabel=f"ground: {quantity}", ylabel=f"UAV: {quantity}")
-    axes.set_title(f"Fronts after {trade_off.budget:,} evaluations", fontsize=11)
-    axes.grid(color="#e6e6e6", lw=0.6)
+    finish(axes, 3)

@@ -1,15 +1,16 @@
 """Each claim of the paper, measured seed by seed, and its verdict."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from uav_corridor_benchmarks.harness.records import Run
-from uav_corridor_benchmarks.reports.statistics import wilson_interval
+from uav_corridor_benchmarks.reports.statistics import bootstrap_interval, wilson_interval
 from uav_corridor_benchmarks.tasks import TASKS, Summary, scorer_for
 from uav_corridor_benchmarks.tasks.classic import PAPER_GAIN_DB
 from uav_corridor_env import Configuration
@@ -172,3 +173,14 @@ def median_index(outcomes: Sequence[Outcome]) -> int:
     """Of the run with the median score; of two, the lower."""
     ranked = np.argsort([each.summary.score for each in outcomes], kind="stable")
     return int(ranked[(len(outcomes) - 1) // 2])
+
+
+def estimate(name: str, values: Sequence[float]) -> dict[str, Any]:
+    """Columns for the mean and its 95% bootstrap interval."""
+    low, high = bootstrap_interval(values, np.mean) or (None, None)
+    return {name: float(np.mean(values)), f"{name}_low": low, f"{name}_high": high}
+
+
+def with_interval(row: Mapping[str, Any], name: str) -> str:
+    low, high = row[f"{name}_low"], row[f"{name}_high"]
+    return f"{row[name]:z.1f}" + ("" if low is None else f" [{low:z.1f}, {high:z.1f}]")

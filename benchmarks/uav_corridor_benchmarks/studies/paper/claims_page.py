@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from uav_corridor_benchmarks.reports.document import Block, Picture, Table
+from uav_corridor_benchmarks.reports.pages import QUICK_NOTE, Folder
 from uav_corridor_benchmarks.studies.paper import figures
 from uav_corridor_benchmarks.studies.paper.claims import (
     CLAIMS,
@@ -14,9 +15,10 @@ from uav_corridor_benchmarks.studies.paper.claims import (
     VERDICT_RULE,
     Claim,
     Seed,
+    estimate,
     median_index,
+    with_interval,
 )
-from uav_corridor_benchmarks.studies.paper.pages import QUICK_NOTE, Folder, estimate, with_interval
 from uav_corridor_benchmarks.tasks import Summary
 
 _SERVICE_COLUMNS = {
@@ -119,7 +121,7 @@ def _pictures(folder: Folder, seeds: Sequence[Seed]) -> list[Picture]:
             "wrap-around, a site at one edge also reaches the opposite edge.",
             figures.draw_partition,
             outcome,
-            6.6,
+            height_in=6.6,
         ),
         folder.picture(
             "sinr_cdfs",

@@ -13,6 +13,7 @@ from uav_corridor_benchmarks.planner.report.survey import (
     corridor_profiles,
     distributions,
 )
+from uav_corridor_benchmarks.reports.pages import finish
 from uav_corridor_benchmarks.studies.paper.claims import Outcome, Seed
 from uav_corridor_benchmarks.studies.paper.settings import Setting
 from uav_corridor_benchmarks.tasks import TASKS
@@ -25,7 +26,6 @@ _ROLE_MARKS: dict[str, dict[str, Any]] = {
     "uav": {"label": "UAV cell", "marker": "D", "color": "#1f5fbf"},
     "idle": {"label": "idle", "marker": "x", "color": "#d62728"},
 }
-_LEGEND_BELOW: dict[str, Any] = {"loc": "outside lower center", "frameon": False, "fontsize": 9}
 _PAPER = TASKS["paper"]
 
 
@@ -41,7 +41,7 @@ def draw_convergence(axes: Axes, seeds: Sequence[Seed]) -> None:
     for iteration in (80, 170):
         axes.axvline(iteration, color="#555555", lw=0.8, ls=":")
     axes.set(xlabel="iteration n", ylabel="best observed objective (dB)", xlim=(0, length + 1))
-    _finish(axes, 3)
+    finish(axes, 3)
 
 
 def draw_tilts(axes: Axes, outcome: Outcome) -> None:
@@ -61,7 +61,7 @@ def _draw_by_site(axes: Axes, outcome: Outcome, values: np.ndarray) -> None:
         labelled: dict[str, Any] = mark | {"label": f"{mark['label']} ({own.sum()})"}
         axes.plot((site + (sector - 1) / 4)[own], values[own], ls="", ms=5.5, **labelled)
     axes.set(xlabel="site, with its three sectors side by side", xticks=np.unique(site))
-    _finish(axes, 3)
+    finish(axes, 3)
 
 
 def draw_partition(axes: Axes, outcome: Outcome) -> None:
@@ -78,7 +78,7 @@ def draw_sinr_cdfs(axes: Axes, seed: Seed) -> None:
         axes.plot(sinr_db["uav"], CDF_LEVELS, color=colour, ls="--", label=f"UAV, {label}")
     axes.set(xlabel="SINR (dB)", ylabel="share of users below", ylim=(0, 1))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    _finish(axes, 4)
+    finish(axes, 4)
 
 
 def draw_gains(axes: Axes, results: Sequence[tuple[Setting, Sequence[Outcome]]]) -> None:
@@ -96,9 +96,4 @@ def draw_gains(axes: Axes, results: Sequence[tuple[Setting, Sequence[Outcome]]])
     paper_db = PAPER_GAIN_DB["gue"], PAPER_GAIN_DB["uav"]
     axes.plot(*paper_db, "*", color="black", ms=12, label="the paper")
     axes.set(xlabel="ground gain (dB)", ylabel="UAV gain (dB)")
-    _finish(axes, 2)
-
-
-def _finish(axes: Axes, legend_columns: int) -> None:
-    axes.grid(color="#e6e6e6", lw=0.6)
-    axes.figure.legend(ncols=legend_columns, **_LEGEND_BELOW)
+    finish(axes, 2)

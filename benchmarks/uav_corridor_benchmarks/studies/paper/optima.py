@@ -1,18 +1,14 @@
 """What the best-known configurations say about the paper, and about its question on capacity."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from matplotlib.axes import Axes
-
 from uav_corridor_benchmarks.planner.report.figures import draw_role_map
 from uav_corridor_benchmarks.reports.document import Block, Heading, Paragraph, Picture, Table
-from uav_corridor_benchmarks.studies.paper.pages import Folder
+from uav_corridor_benchmarks.reports.pages import Folder
 from uav_corridor_benchmarks.tasks import TASKS, Summary, scorer_for
 from uav_corridor_benchmarks.tasks.best_known import Reference, reference_for
 from uav_corridor_benchmarks.tasks.classic import PAPER_GAIN_DB
-from uav_corridor_env import Configuration
 
 _PAPER = TASKS["paper"]
 _BALANCED = replace(_PAPER, uav_weight=0.3)
@@ -112,9 +108,8 @@ def _objectives(folder: Folder) -> list[Block]:
 
 
 def _map(folder: Folder, name: str, goal: str, reference: Reference) -> Picture:
-    def draw(axes: Axes, plan: tuple[Configuration, Sequence[str]]) -> None:
-        draw_role_map(axes, _PAPER.scenario, *plan)
-
-    plan = (reference.configuration, _summary(reference).roles)
+    title, plan = f"Best known for {goal}", (reference.configuration, _summary(reference).roles)
     caption = f"A longer wedge has more power. Found by: {reference.command}"
-    return folder.picture(f"map-{name}", f"Best known for {goal}", caption, draw, plan, 7.2)
+    return folder.picture(
+        f"map-{name}", title, caption, draw_role_map, _PAPER.scenario, *plan, height_in=7.2
+    )

@@ -6,9 +6,15 @@ from typing import Any
 import numpy as np
 
 from uav_corridor_benchmarks.reports.document import Block, Paragraph, Picture, Table
+from uav_corridor_benchmarks.reports.pages import Folder
 from uav_corridor_benchmarks.studies.paper import figures
-from uav_corridor_benchmarks.studies.paper.claims import TOLERANCE_DB, Outcome, median_index
-from uav_corridor_benchmarks.studies.paper.pages import Folder, estimate, with_interval
+from uav_corridor_benchmarks.studies.paper.claims import (
+    TOLERANCE_DB,
+    Outcome,
+    estimate,
+    median_index,
+    with_interval,
+)
 from uav_corridor_benchmarks.studies.paper.settings import FIRST_TUNING_SEED, REFERENCE, Setting
 
 
@@ -54,7 +60,7 @@ def write_sensitivity(folder: Folder, results: Sequence[tuple[Setting, Sequence[
             "One point for each run of the two tables.",
             figures.draw_gains,
             results,
-            5.4,
+            height_in=5.4,
         ),
         _best_variant(folder, results),
     ]

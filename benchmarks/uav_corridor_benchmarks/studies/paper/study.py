@@ -10,12 +10,33 @@ from uav_corridor_benchmarks.harness import Job, run_jobs
 from uav_corridor_benchmarks.harness.plugins import AgentSpec
 from uav_corridor_benchmarks.harness.records import Run, store
 from uav_corridor_benchmarks.reports.document import terminal
+from uav_corridor_benchmarks.reports.pages import Folder
 from uav_corridor_benchmarks.studies.paper.claims import TASK_OF_WEIGHT, Outcome, Seed
 from uav_corridor_benchmarks.studies.paper.claims_page import write_claims
-from uav_corridor_benchmarks.studies.paper.pages import Folder
 from uav_corridor_benchmarks.studies.paper.sensitivity_page import write_sensitivity
 from uav_corridor_benchmarks.studies.paper.settings import BUDGET, SETTINGS, Setting
 from uav_corridor_benchmarks.tasks import TASKS
+
+# Of each page: its folder, how its texts begin, and its pictures.
+_OUTPUTS = (
+    (
+        "",
+        {"claims.csv": "claim,paper,", "claims_by_seed.csv": "seed,uav_gain_db,"}
+        | {"claims.md": "# The paper's claims"},
+        "convergence tilts powers corridor_partition sinr_cdfs",
+    ),
+    (
+        "",
+        {"sensitivity.csv": "setting,algorithm_1,", "sensitivity.md": "# What the paper leaves"},
+        "sensitivity per_visit_tilts",
+    ),
+    (
+        "optima",
+        {"best-known.csv": "task,command,", "objectives.csv": "plan,mean-sinr,"}
+        | {"beats-the-paper.csv": "tilt_deg,power_dbm", "optima.md": "# Best-known configurations"},
+        "map-beats-the-paper map-mean-sinr map-capacity map-log-rate",
+    ),
+)
 
 
 class FailedRunsError(Exception):
@@ -33,6 +54,11 @@ class Study:
 
     def results_folder(self, out: Path) -> Path:
         return out / "quick" if self.quick else out
+
+    def check_folder(self, out: Path) -> None:
+        """Refuse now, and not after the runs, to replace a user's file."""
+        for subfolder, signatures, pictures in _OUTPUTS:
+            Folder(self.results_folder(out) / subfolder).check(signatures, pictures.split())
 
     def test_claims(self, out: Path, **campaign: Any) -> str:
         """Write claims.md with its tables and figures. Returns the verdicts as plain text."""
@@ -57,7 +83,6 @@ class Study:
             write_sensitivity(self._folder(out), results)
 
     def _folder(self, out: Path) -> Folder:
-        self.results_folder(out).mkdir(exist_ok=True)
         return Folder(self.results_folder(out), self.quick)
 
 

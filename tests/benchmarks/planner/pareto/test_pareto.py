@@ -89,7 +89,7 @@ def test_the_command_resumes_to_the_same_numbers(tmp_path, capsys, caplog, monke
     runs, run = [], TradeOff.run
     monkeypatch.setattr(TradeOff, "run", lambda *a: runs.append(a[1]) or run(*a))
     monkeypatch.setattr(fronts, "search", None)
-    monkeypatch.setattr(results, "_plot", lambda *_: None)
+    monkeypatch.setattr(results, "_draw", lambda *_: None)
     (tmp_path / "records/mobo-seed0.json").write_text('{"sett')
     assert main([*words, "--uav-weight", "0.2"]) == 0
     assert runs == ["mobo"]

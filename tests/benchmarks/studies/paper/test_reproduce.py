@@ -1,4 +1,5 @@
 import csv
+import shutil
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -17,6 +18,7 @@ from uav_corridor_benchmarks.studies.paper import study
 from uav_corridor_benchmarks.studies.paper.claims import CLAIMS, Outcome, median_index
 from uav_corridor_benchmarks.studies.paper.settings import BUDGET, SETTINGS, Setting
 from uav_corridor_benchmarks.tasks import TASKS, scorer_for
+from uav_corridor_env import InputError
 
 PUBLISHED = Path(__file__).parents[4] / "results" / "reproduction"
 CLAIM = {claim.key: claim for claim in CLAIMS}
@@ -156,3 +158,11 @@ def test_failed_runs_are_reported_and_no_table_is_written(
     assert "60 of 60 runs failed" in (error := capsys.readouterr().err)
     assert "seed 0: out of time. The same command" in error
     assert not [*tmp_path.iterdir(), *optima_calls]
+
+
+def test_the_published_results_count_as_the_commands_own(tmp_path, pytestconfig):
+    out = shutil.copytree(pytestconfig.rootpath / "results/reproduction", tmp_path / "out")
+    study.FULL.check_folder(out)
+    (out / "optima/best-known.csv").unlink()
+    with pytest.raises(InputError, match=r"map-beats-the-paper\.png was made by another"):
+        study.FULL.check_folder(out)
