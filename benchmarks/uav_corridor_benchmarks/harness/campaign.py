@@ -7,23 +7,16 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from uav_corridor_benchmarks.harness.jobs import Job, checked_job
 from uav_corridor_benchmarks.harness.one_run import blank_run
 from uav_corridor_benchmarks.harness.plugins import BUILT_IN
 from uav_corridor_benchmarks.harness.progress import Progress
-from uav_corridor_benchmarks.harness.records import Folder, Run, Trace, store
-from uav_corridor_benchmarks.harness.records.archive import (
-    DamagedRecordError,
-    Header,
-    encode,
-    read_header,
-)
+from uav_corridor_benchmarks.harness.records import Folder, Run, store
+from uav_corridor_benchmarks.harness.records.archive import DamagedRecordError, Header, read_header
 from uav_corridor_benchmarks.harness.records.store import Identity
 from uav_corridor_benchmarks.harness.workers.cluster import run_on_cluster
 from uav_corridor_benchmarks.harness.workers.local import run_on_this_machine
-from uav_corridor_benchmarks.harness.workers.orders import Failure, order_for
+from uav_corridor_benchmarks.harness.workers.orders import order_for
 from uav_corridor_benchmarks.tasks.digests.fingerprints import Fingerprints, differences
 from uav_corridor_env import InputError
 from uav_corridor_env.envs.threads import available_cores
@@ -69,12 +62,9 @@ def run_jobs(
                 else run_on_cluster(orders, scheduler, workers or len(orders), bar.advance)
             )
             with closing(outcomes):
-                for index, outcome in outcomes:
-                    job, header = waiting[index]
-                    if isinstance(outcome, Failure):
-                        outcome = _record_of_failure(job, header, outcome)
-                    run = read_header(outcome).run if out is None else store.save(out, outcome)
-                    runs[store.identity(header.run)] = run
+                for index, record in outcomes:
+                    run = read_header(record).run if out is None else store.save(out, record)
+                    runs[store.identity(orders[index].header.run)] = run
                     bar.end(index, run)
     for agent in sorted({run.agent for run in runs.values() if run.unmetered_drops}):
         _log.warning("%s simulated its task outside the budget: use objective.env().", agent)
@@ -134,10 +124,3 @@ def _own_state_caveats(found: Header, wanted: Header) -> Iterator[str]:
                 f"{', '.join(names)}. They are kept, since the code changes that itself, "
                 "or their records do not say"
             )
-
-
-def _record_of_failure(job: Job, header: Header, failure: Failure) -> bytes:
-    run = replace(header.run, error=failure.error, informed=failure.informed)
-    run = replace(run, uses_counters=failure.uses_counters)
-    nothing = np.empty((0, job.task.scenario.n_bs), np.float32)
-    return encode(replace(header, run=run), Trace(np.empty(0), nothing, nothing))

@@ -109,16 +109,10 @@ def rate_table(comparison: Comparison) -> Table:
 
 
 def improvement_table(comparisons: Sequence[Comparison], agents: Sequence[str]) -> Table:
-    rows = [
-        [agent]
-        + [
-            "" if rival == agent else with_interval(improvement(comparisons, agent, rival))
-            for rival in agents[1:]
-        ]
-        for agent in agents[:-1]
-    ]
-    for place, row in enumerate(rows):  # the other half is 1 minus this one
-        row[1 : place + 1] = [""] * place
+    rows = []
+    for place, agent in enumerate(agents[:-1]):  # the other half is 1 minus this one
+        odds = (improvement(comparisons, agent, rival) for rival in agents[place + 1 :])
+        rows.append([agent, *[""] * place, *map(with_interval, odds)])
     caption = (
         "Probability of improvement: how often the row's agent beats the column's on the same "
         "seed, with its 95% interval. A dash means that they share no seed."

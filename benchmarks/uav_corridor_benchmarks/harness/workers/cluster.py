@@ -19,27 +19,28 @@ from typing import Any
 from tqdm import tqdm
 
 from uav_corridor_benchmarks.harness.workers.local import Worker
-from uav_corridor_benchmarks.harness.workers.orders import Failure, Order, Outcome
+from uav_corridor_benchmarks.harness.workers.orders import Order
 from uav_corridor_env import InputError
 from uav_corridor_env.files.gain_maps import GainMaps
 
 _log = logging.getLogger(__name__)
 
 _CONNECT_S = 10
+_KILLED = "every Dask worker that took it died, perhaps for lack of memory"
 _IDLE_S = 30.0  # the cluster outlives the campaign, and should get its memory back
 _mine = threading.local()
 
 
 def run_on_cluster(
     orders: Sequence[Order], address: str, at_once: int, progress: Callable[[int, int], None]
-) -> Generator[tuple[int, Outcome], None, None]:
-    """Yield (index, outcome) as runs end. Closing the generator cancels the rest."""
+) -> Generator[tuple[int, bytes], None, None]:
+    """Yield (index, record) as runs end. Closing the generator cancels the rest."""
     with _connect(address) as client:
         try:
             if not client.nthreads():
                 with tqdm.external_write_mode(sys.stderr):
                     _log.warning("The scheduler at %s has no workers yet: waiting.", address)
-            yield from _outcomes(client, orders, at_once, progress)
+            yield from _records(client, orders, at_once, progress)
         except InputError:
             raise
         except Exception as error:  # a lost scheduler shows as any of several
@@ -51,9 +52,9 @@ def run_on_cluster(
             ) from error
 
 
-def _outcomes(
+def _records(
     client: Any, orders: Sequence[Order], at_once: int, progress: Callable[[int, int], None]
-) -> Iterator[tuple[int, Outcome]]:
+) -> Iterator[tuple[int, bytes]]:
     from distributed import KilledWorker, as_completed
 
     campaign, release = uuid.uuid4().hex, metadata.version("uav-corridor")
@@ -74,10 +75,10 @@ def _outcomes(
     running = as_completed(islice(futures, at_once), loop=client.loop)
     for future in running:
         try:
-            outcome = future.result()
+            record = future.result()
         except KilledWorker:
-            outcome = Failure("every Dask worker that took it died, perhaps for lack of memory")
-        yield future.key[1], outcome
+            record = orders[future.key[1]].failed(_KILLED)
+        yield future.key[1], record
         future.release()
         running.update(islice(futures, 1))
 
@@ -103,7 +104,7 @@ def _as_it_is(maps: GainMaps) -> GainMaps:
     return maps
 
 
-def _run(order: Order, index: int, campaign: str, release: str, *maps: GainMaps) -> Outcome:
+def _run(order: Order, index: int, campaign: str, release: str, *maps: GainMaps) -> bytes:
     """The task that a Dask worker runs."""
     from distributed import Reschedule, get_worker
     from distributed.core import Status
@@ -128,11 +129,11 @@ def _run(order: Order, index: int, campaign: str, release: str, *maps: GainMaps)
         _mine.worker = Worker()
     _mine.campaign = campaign
     try:
-        outcome = _mine.worker.run(order, lambda n: host.log_event(campaign, [index, n]), unwanted)
+        record = _mine.worker.run(order, lambda n: host.log_event(campaign, [index, n]), unwanted)
     finally:
         _mine.timer = threading.Timer(_IDLE_S, _mine.worker.close)
         _mine.timer.daemon = True
         _mine.timer.start()
-    if outcome is None:
+    if record is None:
         raise Reschedule
-    return outcome
+    return record

@@ -15,7 +15,7 @@ from dataclasses import replace
 from functools import partial
 from typing import IO
 
-from uav_corridor_benchmarks.harness.workers.orders import Failure, Order, Outcome
+from uav_corridor_benchmarks.harness.workers.orders import Order
 from uav_corridor_benchmarks.harness.workers.process import MARK
 from uav_corridor_env import Simulator, UAVCorridorEnv
 from uav_corridor_env.files.gain_maps import GainMaps
@@ -43,7 +43,7 @@ class Worker:
 
     def run(
         self, order: Order, progress: Callable[[int], None], unwanted: Callable[[], bool]
-    ) -> Outcome | None:
+    ) -> bytes | None:
         """Wait for the run to end. If it becomes `unwanted` first, end it and return None."""
         maps = order.maps
         size = sum(each.gain_db.nbytes for each in maps | self._sent)
@@ -77,7 +77,7 @@ class Worker:
                 return body
             if kind == "error":
                 self.close()
-                return Failure(body.decode(), *flags)
+                return order.failed(body.decode(), *flags)
             if kind == "closed":
                 with suppress(subprocess.TimeoutExpired):
                     process.wait(_GRACE_S)
@@ -92,7 +92,7 @@ class Worker:
         self.close()
         timed_out = late or last_words.startswith("Timeout")
         cause = f"timed out after {limit_s:g} s" if timed_out else _death(process.returncode)
-        return Failure(f"{cause}\n{last_words}", *flags)
+        return order.failed(f"{cause}\n{last_words}", *flags)
 
     def close(self) -> None:
         self._sent = set()
@@ -157,13 +157,13 @@ def _compile_kernel() -> None:
 
 def run_on_this_machine(
     orders: Sequence[Order], workers: int, progress: Callable[[int, int], None]
-) -> Generator[tuple[int, Outcome], None, None]:
-    """Yield (index, outcome) as runs end. Closing the generator ends the workers."""
+) -> Generator[tuple[int, bytes], None, None]:
+    """Yield (index, record) as runs end. Closing the generator ends the workers."""
     if min(workers, len(orders)) > 1:
         _compile_kernel()
     stop, mine, started = threading.Event(), threading.local(), list[Worker]()
 
-    def run(index: int) -> tuple[int, Outcome | None]:
+    def run(index: int) -> tuple[int, bytes | None]:
         # Linux ends a worker with the thread that started it, so each thread keeps its own.
         if not hasattr(mine, "worker"):
             mine.worker = Worker()
@@ -173,9 +173,9 @@ def run_on_this_machine(
     threads = ThreadPoolExecutor(workers)
     try:
         for future in as_completed(threads.submit(run, index) for index in range(len(orders))):
-            index, outcome = future.result()
-            assert outcome is not None
-            yield index, outcome
+            index, record = future.result()
+            assert record is not None
+            yield index, record
     finally:
         stop.set()
         threads.shutdown(cancel_futures=True)

@@ -1,18 +1,20 @@
-"""What goes to a worker, and what comes back."""
+"""What goes to a worker. What comes back is a record, as bytes."""
 
 import inspect
 import io
 import os
 import site
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from types import ModuleType
 from typing import Any
 
 import cloudpickle
+import numpy as np
 
 from uav_corridor_benchmarks.harness.jobs import Job
-from uav_corridor_benchmarks.harness.records.archive import Header
+from uav_corridor_benchmarks.harness.records import Trace
+from uav_corridor_benchmarks.harness.records.archive import Header, encode
 from uav_corridor_env import InputError
 from uav_corridor_env.files.gain_maps import GainMaps
 
@@ -27,19 +29,14 @@ class Order:
     pickled_job: bytes
     maps: frozenset[GainMaps]
     header: Header  # of the record, before the run
+    n_bs: int
     timeout_s: float | None
 
-
-@dataclass(frozen=True)
-class Failure:
-    """A run that left no record. `error` is a line with the cause, then any traceback."""
-
-    error: str
-    informed: bool = False
-    uses_counters: bool = False
-
-
-Outcome = bytes | Failure  # the bytes are a record
+    def failed(self, error: str, informed: bool = False, uses_counters: bool = False) -> bytes:
+        """A record for a run that left none. `error` is a line with the cause, then a traceback."""
+        run = replace(self.header.run, error=error, informed=informed, uses_counters=uses_counters)
+        nothing = np.empty((0, self.n_bs), np.float32)
+        return encode(replace(self.header, run=run), Trace(np.empty(0), nothing, nothing))
 
 
 def order_for(job: Job, header: Header, timeout_s: float | None, remote: bool) -> Order:
@@ -56,7 +53,8 @@ def order_for(job: Job, header: Header, timeout_s: float | None, remote: bool) -
     finally:
         for module in pickler.copied:
             cloudpickle.unregister_pickle_by_value(module)
-    return Order(buffer.getvalue(), frozenset(pickler.maps), header, timeout_s)
+    maps = frozenset(pickler.maps)
+    return Order(buffer.getvalue(), maps, header, job.task.scenario.n_bs, timeout_s)
 
 
 def _held(digest: str) -> GainMaps:
