@@ -40,7 +40,7 @@ class TaskFunction:
         rows = vectors if vectors.ndim == 2 else [vectors]
         legal = self._rules.legal
         plans = (settings_of(self.problem.to_configuration(row)) for row in rows)
-        actions = np.array([legal.to_action(plan).ravel() for plan in plans])
+        actions = np.array([legal.to_action(plan).ravel() for plan in plans]).reshape(-1, dim)
         episodes = Episodes(self._rules, len(rows))
         episodes.seeds[:] = self.problem.seed
         with self._lock:
