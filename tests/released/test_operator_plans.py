@@ -37,6 +37,13 @@ def test_a_work_order_keeps_its_columns_and_rows():
     assert_kept(rows("again/changes.csv"), released)
 
 
+def test_a_work_order_is_the_plan_that_it_was_written_for():
+    printed = seen.command(f"{release.EVALUATE} --json".replace("config.csv", "changes.csv"))
+    assert printed.replace("changes.csv", "config.csv") == seen.command(
+        f"{release.EVALUATE} --json"
+    )
+
+
 def test_the_agents_runs_report():
     assert "twin-bo" in write_report(["agents"], "merged")
     assert len(rows(Path("merged/runs.csv"))) == len(rows("agents/runs.csv")) == 6

@@ -42,7 +42,10 @@ class Configuration:
     def load(
         cls, path: str | os.PathLike[str], scenario: "Scenario | None" = None
     ) -> "Configuration":
-        """Read a table with the columns bs, tilt_deg and power_dbm; check it against `scenario`."""
+        """Read a table with the columns bs, tilt_deg and power_dbm; check it against `scenario`.
+
+        With `scenario`, it also reads a work order: today's settings, with its rows applied.
+        """
         from uav_corridor_env.files.cells.configuration_file import load_configuration
 
         return cls(*load_configuration(path, scenario))

@@ -6,12 +6,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from uav_corridor_env.errors import InputError, check_integer, located
-from uav_corridor_env.files.cells.tilt_and_power import (
-    ROUNDING,
-    allowed_power_dbm,
-    read_powers_dbm,
-    read_tilts_deg,
+from uav_corridor_env.errors import InputError, located
+from uav_corridor_env.files.cells.bs_rows import allowed, check_no_repeats, label, numbered
+from uav_corridor_env.files.cells.tilt_and_power import read_powers_dbm, read_tilts_deg
+from uav_corridor_env.files.cells.work_order_file import (
+    NEW_SETTINGS,
+    is_work_order,
+    read_work_order,
 )
 from uav_corridor_env.files.tables.columns import (
     BS,
@@ -22,7 +23,6 @@ from uav_corridor_env.files.tables.columns import (
     TILT,
     TILTS,
     TOTALS,
-    Column,
 )
 from uav_corridor_env.files.tables.grid import read_grid
 from uav_corridor_env.files.tables.table import Table
@@ -68,17 +68,20 @@ def load_configuration(
 ) -> list[Sequence[float]]:
     """The tilts and the powers, in the order of the BSs."""
     with located(path):
-        grid = read_grid(Path(path), _COLUMNS, ",".join(_HEADER))
+        wanted = (*_COLUMNS, *NEW_SETTINGS)
+        grid = read_grid(Path(path), wanted, ",".join(_HEADER), may_be_empty=is_work_order)
         if len(grid.rows) > MAX_CELLS:
             raise InputError(f"has more rows than the limit of {MAX_CELLS:,} cells: keep one a BS.")
+        if is_work_order(grid.header):
+            return read_work_order(grid, scenario)
         table = Table(grid, _COLUMNS)
         _check_values(table)
         if BS in table or NAME not in table:
-            indices = _numbered(table, BS, scenario)
+            indices = numbered(table, BS, scenario)
         elif scenario is not None and any(cell.name for cell in scenario.cells):
             indices = _named(table, scenario)
         else:
-            indices = _numbered(table, NAME, scenario)
+            indices = numbered(table, NAME, scenario)
         _check_each_once(table, indices, scenario)
         tilts_deg = read_tilts_deg(table, in_service=False) or []
         settings = list(zip(tilts_deg, read_powers_dbm(table), strict=True))
@@ -87,7 +90,7 @@ def load_configuration(
             _check_names(table, indices, scenario)
             for at, (row, bs) in enumerate(zip(table.row_numbers, indices, strict=True)):
                 with located(f"row {row} (BS {bs})"):
-                    settings[at] = _allowed(scenario, bs, *settings[at])
+                    settings[at] = allowed(scenario, bs, *settings[at])
         in_order = [setting for _, setting in sorted(zip(indices, settings, strict=True))]
         return list(zip(*in_order, strict=True))
 
@@ -105,43 +108,16 @@ def _check_values(table: Table) -> None:
     table.problems.check()
 
 
-def _numbered(table: Table, column: Column, scenario: Scenario | None) -> list[int]:
-    numbers = table.numbers(column)
-    table.problems.check()
-    count = len(numbers) if scenario is None else scenario.n_bs
-    if sorted(numbers) == list(range(1, count + 1)):
-        raise InputError(
-            f"BS 0 is missing, and {table.header(column)} runs from 1 to {count}: "
-            "BSs count from 0, so subtract 1 from each, or add the missing row."
-        )
-    last = MAX_CELLS - 1 if scenario is None else count - 1
-    indices = []
-    for row, number in zip(table.row_numbers, numbers, strict=True):
-        with located(f"row {row}"):
-            whole = int(number) if number % 1 == 0 else number
-            indices.append(check_integer(table.header(column), whole, 0, last))
-    return indices
-
-
-def _label(name: str) -> str:
-    """What is left of a name after `inert` and a spreadsheet, which turns 007 into 7."""
-    plain = " ".join(name.replace("'", "").split()).casefold()
-    try:
-        return repr(float(plain))
-    except ValueError:
-        return plain
-
-
 def _named(table: Table, scenario: Scenario) -> list[int]:
     by_name = defaultdict(list)
     for bs, cell in enumerate(scenario.cells):
         if cell.name:
-            by_name[_label(cell.site) if SITE in table else "", _label(cell.name)].append(bs)
+            by_name[label(cell.site) if SITE in table else "", label(cell.name)].append(bs)
     indices = []
     for row, site, name in zip(
         table.row_numbers, table.texts(SITE), table.texts(NAME), strict=True
     ):
-        matches = by_name[_label(site), _label(name)]
+        matches = by_name[label(site), label(name)]
         if len(matches) != 1:
             raise InputError(
                 f"row {row}: the scenario has {len(matches) or 'no'} cells called {name!r}: "
@@ -152,12 +128,9 @@ def _named(table: Table, scenario: Scenario) -> list[int]:
 
 
 def _check_each_once(table: Table, indices: list[int], scenario: Scenario | None) -> None:
-    rows: dict[int, int] = {}
-    for row, bs in zip(table.row_numbers, indices, strict=True):
-        if rows.setdefault(bs, row) != row:
-            raise InputError(f"row {row} repeats BS {bs}, from row {rows[bs]}: keep one row a BS.")
+    check_no_repeats(table, indices)
     count = max(indices) + 1 if scenario is None else scenario.n_bs
-    if missing := [bs for bs in range(count) if bs not in rows]:
+    if missing := sorted(set(range(count)).difference(indices)):
         more = f" (and {len(missing) - 1} more)" if len(missing) > 1 else ""
         raise InputError(
             f"BS {missing[0]} is missing{more}: give a row for each BS from 0 to {count - 1}"
@@ -171,23 +144,11 @@ def _check_names(table: Table, indices: list[int], scenario: Scenario) -> None:
         (SITE, [cell.site for cell in scenario.layout.cells or ()]),
         (NAME, [cell.name for cell in scenario.layout.cells or ()]),
     ):
-        known = set(map(_label, names)) - {""}
+        known = set(map(label, names)) - {""}
         for row, bs, name in zip(table.row_numbers, indices, table.texts(column), strict=True):
-            if _label(name) in known and _label(name) != _label(names[bs]):
+            if label(name) in known and label(name) != label(names[bs]):
                 raise InputError(
                     f"row {row}: BS {bs} has {table.header(column)} {name!r} here, but "
                     f"{names[bs]!r} in the scenario: restore the cell table's order, "
                     "or delete either the numbers or the names here, to go by the other alone."
                 )
-
-
-def _allowed(scenario: Scenario, bs: int, tilt_deg: float, power_dbm: float) -> tuple[float, float]:
-    if scenario.cells[bs].fixed:
-        today = scenario.baseline.tilt_deg[bs], scenario.baseline.power_dbm[bs]
-        if max(abs(tilt_deg - today[0]), abs(power_dbm - today[1])) > ROUNDING:
-            raise InputError(
-                f"the cell is fixed at a tilt of {today[0]:g}° and {today[1]:g} dBm: "
-                "give those values, or free it in the cell table."
-            )
-        return today
-    return tilt_deg, allowed_power_dbm(power_dbm, scenario.power_bounds_dbm)

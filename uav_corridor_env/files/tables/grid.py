@@ -35,11 +35,26 @@ def read_grid(
     sheet: str | None = None,
     encoding: str | None = None,
     own_headers: Collection[str] | None = None,
+    may_be_empty: Callable[[list[str]], bool] = lambda header: False,
 ) -> Grid:
     """Read the table below the row that names the most of `columns`.
 
     A cell table has `own_headers`, those that its scenario names, and may need guesses.
     """
+    grid = _decoded(path, columns, example, sheet, encoding, own_headers)
+    if not grid.rows and not may_be_empty(grid.header):
+        raise InputError("has no rows below its header: add one for each cell.")
+    return grid
+
+
+def _decoded(
+    path: Path,
+    columns: Sequence[Column],
+    example: str,
+    sheet: str | None,
+    encoding: str | None,
+    own_headers: Collection[str] | None,
+) -> Grid:
     data = read_bytes(path)
     may_guess = own_headers is not None and encoding is None and is_code_page(data)
     if may_guess and (likely := vocabulary.likely_code_page(data)):
@@ -93,8 +108,6 @@ def _read(
             )
         header = [str(value) for value in values]
         rows = list(_data_rows(header, chain(below, sheet.rows), sheet.separator))
-    if not rows:
-        raise InputError("has no rows below its header: add one for each cell.")
     return Grid(path, header, rows, sheet.separator)
 
 
