@@ -91,19 +91,27 @@ class SparseBO(Agent):
         return tests
 
     def _gains(self, effects: Floats) -> Floats:
-        """What each single change gains. At the cap, a new cell pays for the one it displaces."""
+        """What each single change gains. At a cap, a new cell pays for the one it displaces."""
         held = effects[self._space.cells, self._plan]
         changed = self._space.changed[self._space.cells, self._plan]
         if changed.sum() == self._space.cap:
             held = held + ~changed * max(held[changed].min(), 0)
-        return effects - held[:, None]
+        gains = effects - held[:, None]
+        visited = self._space.visited[self._space.cells, self._plan]
+        if 0 < visited.sum() == self._space.max_visits:
+            gains -= (self._space.visited & ~visited[:, None]) * max(held[visited].min(), 0)
+        return gains
 
     def _with(self, cells: Plan, choices: Plan, effects: Floats) -> Plan:
-        """The incumbent with `cells` changed. Beyond the cap, the least useful others go back."""
+        """The incumbent with `cells` changed. Beyond a cap, the least useful others go back."""
         space, plan = self._space, self._plan.copy()
         plan[cells] = choices[cells]
         worth = effects[space.cells, plan]
         worth[cells] = np.inf
         worth[~space.changed[space.cells, plan]] = -np.inf
+        visited = np.flatnonzero(space.visited[space.cells, plan])
+        ranks = np.lexsort((effects[visited, plan[visited]], worth[visited]))[::-1]
+        beyond = visited[ranks[space.max_visits :]]
+        plan[beyond], worth[beyond] = 0, -np.inf
         plan[np.argsort(-worth)[space.cap :]] = 0
         return plan

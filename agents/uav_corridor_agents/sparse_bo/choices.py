@@ -35,9 +35,11 @@ class CellChoices:
         self._start, self._tunable = problem.start, np.array(problem.tunable_bs, np.int64)
         self.cells = np.arange(problem.dim // 2)
         self.cap = (problem.limits and problem.limits.max_changed_cells) or len(self.cells)
+        self.max_visits = len(self.cells) if problem._legal is None else problem._legal.max_visits
         self.shared = _SHARED
         tilt_deg, power_dbm = self._settings = self._legal_settings(problem)
         self.changed = (self._settings != self._settings[..., :1]).any(axis=0)
+        self.visited = self._visited(problem)
 
         low_dbm, high_dbm = problem.power_bounds_dbm
         power = (power_dbm - high_dbm) / (high_dbm - low_dbm or 1)  # from -1 to 0
@@ -73,6 +75,14 @@ class CellChoices:
         blocks = weights.reshape(*weights.shape[:-1], len(self.cells) + 1, -1)
         return blocks[..., :-1, :] + self.shared * blocks[..., -1:, :]
 
+    def _visited(self, problem: Problem) -> NDArray[np.bool_]:
+        """[cell, choice]: whether it needs a visit to the mast."""
+        if problem._legal is None or problem._legal.brackets is None:
+            return np.zeros_like(self.changed)
+        tilt_deg = np.tile(self._start.tilt_deg, (self.changed.shape[1], 1))
+        tilt_deg[:, self._tunable] = self._settings[0].T
+        return problem._legal.brackets.visited(tilt_deg).T[self._tunable]
+
     def _legal_settings(self, problem: Problem) -> Floats:
         """[(tilt, power), cell, choice]: 21 tilts by 3 powers, and the start's of each."""
         start = np.array([self._start.tilt_deg, self._start.power_dbm])
@@ -81,10 +91,11 @@ class CellChoices:
             low_deg, high_deg = max(low_deg, -20), min(high_deg, 20)
         powers_dbm = np.resize(np.linspace(*problem.power_bounds_dbm, 3), 21)
         columns = [start]
+        size = min(self.cap, self.max_visits or self.cap)  # no more at once than is legal
         for wanted in np.c_[np.linspace(low_deg, high_deg, 21), powers_dbm]:
             columns.append(start.copy())
-            for first in range(0, len(self.cells), self.cap):  # no more at once than is legal
-                group, settings = self._tunable[first : first + self.cap], start.copy()
+            for first in range(0, len(self.cells), size):
+                group, settings = self._tunable[first : first + size], start.copy()
                 settings[:, group] = wanted[:, None]
                 legal = problem.nearest_legal(Configuration(*settings))
                 columns[-1][:, group] = legal.tilt_deg[group], legal.power_dbm[group]
