@@ -23,6 +23,7 @@ from uav_corridor_env.files.tables.table import Table
 from uav_corridor_env.files.toml_text import read_toml
 from uav_corridor_env.scenario import PAPER_CORRIDORS, Layout, Radio, Sky
 from uav_corridor_env.scenario.layout import cells_of
+from uav_corridor_env.scenario.limits import doubts
 from uav_corridor_env.scenario.sections import build_sections
 
 _GRID_KEYS = ("isd_m", "rings", "bs_height_m", "azimuths_deg")
@@ -59,7 +60,8 @@ def load_scenario(
         parts |= layout_from_maps(parts)
         if table_keys:
             with_antennas = "patterns" in pattern_paths
-            parts |= _with_cells(parts, table_keys, path.parent, entries, with_antennas)
+            with_loads = "load" in data.get("radio", {})
+            parts |= _with_cells(parts, table_keys, path.parent, entries, with_antennas, with_loads)
         if pattern_paths:
             cells = parts.get("layout", Layout()).cells or ()
             carrier_ghz = parts.get("radio", Radio()).carrier_ghz
@@ -85,8 +87,8 @@ def corridors_of(
     entries: list[dict[str, Any]], folder: Path, origin_deg: Point | None
 ) -> list[Any]:
     corridors = []
-    for i, entry in enumerate(entries):
-        with located(f"corridors[{i}]"):
+    for i, entry in enumerate(entries, 1):
+        with located(f"corridor {i}"):
             corridors += read_corridors(entry, folder, origin_deg)
     return corridors
 
@@ -108,6 +110,7 @@ def _with_cells(
     folder: Path,
     entries: list[dict[str, Any]] | None,
     with_antennas: bool,
+    with_loads: bool,
 ) -> dict[str, Any]:
     """The layout with the table's cells, and the corridors if the cut had to read them."""
     layout, path, found = parts["layout"], folder / keys.cells, {}
@@ -127,7 +130,8 @@ def _with_cells(
         found["corridors"] = corridors_of(entries, folder, None)  # no cut can help
     with located(path):
         corridors = found.get("corridors", PAPER_CORRIDORS)
-        cells = read_cells(table, positions, keys, parts.get("radio", Radio()), corridors)
+        radio = parts.get("radio", Radio())
+        cells = read_cells(table, positions, keys, radio, corridors, with_loads=with_loads)
     return {**found, "layout": replace(layout, cells=cells, origin_deg=positions.origin_deg)}
 
 
@@ -137,9 +141,9 @@ def _warn_of_surprises(path: Path, parts: dict[str, Any]) -> None:
     for key in unused:
         if getattr(layout, key) != getattr(Layout(), key):
             warn(f"{path}: layout.{key} has no effect on a {used}: delete it.")
-    for key in ("max_uav_outage", "max_ground_rate_loss"):
-        if getattr(parts.get("requirements"), key, None) == 1:
-            warn(f"{path}: {key} = 1 is 100%, which every plan meets: for 1%, write 0.01.")
+    corridors = parts.get("corridors", PAPER_CORRIDORS)
+    for doubt in doubts(parts.get("limits"), parts.get("requirements"), corridors):
+        warn(f"{path}: {doubt}")
     if layout.cells and "corridors" not in parts:
         warn(
             f"{path}: there is no [[corridors]], so UAVs fly in the paper's four, around "
@@ -149,7 +153,7 @@ def _warn_of_surprises(path: Path, parts: dict[str, Any]) -> None:
         warn_of_maps(path, parts)
         return
     sites_m = np.array([(cell.x_m, cell.y_m) for cell in cells_of(layout)])
-    for i, corridor in enumerate(parts.get("corridors", PAPER_CORRIDORS), 1):
+    for i, corridor in enumerate(corridors, 1):
         if not isinstance(corridor, Sky):
             points_m = np.array(corridor.waypoints_m)[:, :2]
             outside_m = points_m - points_m.clip(sites_m.min(axis=0), sites_m.max(axis=0))

@@ -1,12 +1,21 @@
 """What may be changed, and what a plan has to achieve."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from uav_corridor_env.errors import InputError
-from uav_corridor_env.scenario.bounds import MAX_CELLS, OUTAGE_THRESHOLD_DB, TILT_BOUNDS_DEG
+from uav_corridor_env.scenario.bounds import (
+    MAX_CELLS,
+    OUTAGE_THRESHOLD_DB,
+    TILT_BOUNDS_DEG,
+    UAV_HEIGHTS_M,
+)
+from uav_corridor_env.scenario.corridors import Area, Corridor, Route, Sky
 from uav_corridor_env.scenario.fields import Checked, checked, integer, interval, number
 
 _share = number(0, 1, "a share: 0.02 is 2%")
+_SHARES = ("max_uav_outage", "max_stretch_outage", "max_ground_rate_loss", "max_cell_rate_loss")
+_Corridors = Sequence[Area | Corridor | Route | Sky]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,3 +84,53 @@ class Requirements(Checked):
     @property
     def _of_the_ground(self) -> bool:
         return self.max_ground_rate_loss is not None or self.max_cell_rate_loss is not None
+
+
+def check_height_margin(margin_m: float | None, corridors: _Corridors) -> None:
+    """Heights stop at the model's ends. Raise `InputError` if that leaves no margin anywhere."""
+    heights_m = [
+        height_m
+        for each in corridors
+        for height_m in (
+            each.height_m if isinstance(each, Sky) else [p[2] for p in each.waypoints_m]
+        )
+    ]
+    if not (margin_m and heights_m):
+        return
+    lowest_m, highest_m = UAV_HEIGHTS_M
+    for room_m, beyond in (
+        (max(heights_m) - lowest_m, f"below {lowest_m:g} m"),
+        (highest_m - min(heights_m), f"above {highest_m:g} m"),
+    ):
+        if margin_m > room_m:
+            cure = f"give at most {room_m:g}, or delete it" if room_m else "delete it"
+            raise InputError(
+                f"requirements.height_margin_m is {margin_m:g}, which takes every UAV {beyond}, "
+                f"where the model ends: {cure}."
+            )
+
+
+def doubts(
+    limits: Limits | None, required: Requirements | None, corridors: _Corridors
+) -> Iterator[str]:
+    """A sentence for each value that is legal, but seldom meant."""
+    low, high = (limits and limits.remote_downtilt_deg) or (0, 0)
+    if low + high < 0:
+        yield (
+            f"remote_downtilt_deg = [{low:g}, {high:g}] reaches more up than down, since a "
+            f"downtilt is positive for down: did you mean [{-high:zg}, {-low:g}]?"
+        )
+    if required is None:
+        return
+    for key in _SHARES:
+        if getattr(required, key) == 1:
+            yield f"{key} = 1 is 100%, which every plan meets: for 1%, write 0.01."
+    whole, stretch = required.max_uav_outage, required.max_stretch_outage
+    if stretch is not None and whole is not None and stretch < whole:
+        yield (
+            f"max_stretch_outage = {stretch:g} is below max_uav_outage = {whole:g}, though a "
+            "route's worst 100 m are never better than the whole of it: are the two swapped?"
+        )
+    has_route = any(isinstance(each, Corridor | Route) for each in corridors)
+    if stretch is not None and whole is None and not has_route:
+        yield "max_stretch_outage holds along routes, and there is none: add max_uav_outage."

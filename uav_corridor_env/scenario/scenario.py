@@ -27,7 +27,7 @@ from uav_corridor_env.scenario.corridors import (
 from uav_corridor_env.scenario.fields import Checked, checked, instance, sequence, text
 from uav_corridor_env.scenario.geometry import seen_from_panel
 from uav_corridor_env.scenario.layout import Cell, Layout, cells_of
-from uav_corridor_env.scenario.limits import Limits, Requirements
+from uav_corridor_env.scenario.limits import Limits, Requirements, check_height_margin
 from uav_corridor_env.scenario.map_warnings import checked_channel
 from uav_corridor_env.scenario.radio import Ground, Radio
 from uav_corridor_env.scenario.ranges import Range, ranges_of
@@ -113,6 +113,7 @@ class Scenario(Checked):
                 raise InputError(
                     f"requirements.{key} is set, but there are no {cure}, or delete it."
                 )
+        check_height_margin(getattr(self.requirements, "height_margin_m", None), self.corridors)
 
     def _check_size(self) -> None:
         if self.n_bs > MAX_CELLS:

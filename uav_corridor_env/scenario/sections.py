@@ -58,7 +58,7 @@ def _build_each(build: Callable[[Mapping[str, Any]], Any], name: str, tables: An
         raise InputError(f"{name} is {tables!r}: give a list of tables.")
     built = []
     for i, values in enumerate(tables):
-        with located(f"{name}[{i}]"):
+        with located(f"corridor {i + 1}" if name == "corridors" else f"{name}[{i}]"):
             built.append(build(_as_table(values)))
     return built
 

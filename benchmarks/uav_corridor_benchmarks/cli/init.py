@@ -10,7 +10,7 @@ from uav_corridor_benchmarks.planner.drafting import draft_scenario
 from uav_corridor_env import InputError, Scenario
 from uav_corridor_env.files.tables.problems import TO_FILL_IN
 from uav_corridor_env.files.tables.sheets import keeping_workbooks
-from uav_corridor_env.files.writing import check_writable, write_atomically
+from uav_corridor_env.files.writing import check_writable, in_the_way, write_atomically
 from uav_corridor_env.scenario import Area, Corridor, Route, Sky
 from uav_corridor_env.scenario.corridors import polygon_of
 
@@ -80,4 +80,4 @@ def _describe(corridor: Area | Corridor | Route | Sky) -> str:
 
 def _check_free(out: Path) -> None:
     if out.exists() or out.is_symlink():
-        raise InputError(f"{out} exists, and is left as it is. Give another --out.")
+        raise in_the_way(out, "exists")

@@ -104,7 +104,7 @@ def test_corridor_shapes(entry, corridor, load_toml):
         ("[radio]\ncarier_ghz = 2", "radio: unknown key 'carier_ghz'. Did you mean 'carrier_ghz'"),
         ("[antena]", "Did you mean 'antenna'"),
         ("[layout]\ncell = 'a.csv'", "Did you mean 'cells'"),
-        ("[[corridors]]\nwaypoint_m = []", r"corridors\[0\]: .*Did you mean 'waypoints_m'"),
+        ("[[corridors]]\nwaypoint_m = []", r"corridor 1: .*Did you mean 'waypoints_m'"),
         ("rings = 1", r"put it below the line \[layout\]"),
         ("[antenna]\ncarrier_ghz = 2", r"put it below the line \[radio\]"),
         ("[radio]\ncarrier_ghz = 1800", "carrier_ghz is 1800: .*in GHz"),
@@ -217,7 +217,7 @@ def test_several_lines_share_the_uavs_by_length(load_routes):
     ],
 )
 def test_geojson_refusals(document, message, load_routes):
-    with pytest.raises(InputError, match=rf"corridors\[0\]: .*route\.geojson: .*{message}"):
+    with pytest.raises(InputError, match=rf"corridor 1: .*route\.geojson: .*{message}"):
         load_routes(document)
 
 
@@ -252,3 +252,35 @@ def test_a_grid_scenario_loads_no_heavy_library(write):
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
     assert "tomllib" in loaded
     assert not {"pyproj", "openpyxl", "pandas"} & set(loaded)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("[limits]\nremote_downtilt_deg = [-10, 0]", r"did you mean \[0, 10\]"),
+        ("[requirements]\nmax_cell_rate_loss = 1", "max_cell_rate_loss = 1 is 100%"),
+        ("[requirements]\nmax_uav_outage = 0.2\nmax_stretch_outage = 0.05", "swapped"),
+        (
+            "[requirements]\nmax_stretch_outage = 0.2\n"
+            "[[corridors]]\nwhole_sky = true\nheight_m = [60, 120]",
+            "there is none",
+        ),
+    ],
+)
+def test_limits_and_requirements_that_are_seldom_meant_get_a_warning(load_toml, text, words):
+    with pytest.warns(InputWarning, match=words):
+        load_toml(text)
+
+
+def test_a_height_margin_needs_room_somewhere(load_toml):
+    def load(first_m, last_m):
+        return load_toml(
+            "[requirements]\nmax_uav_outage = 0.1\nheight_margin_m = 30\n"
+            f"[[corridors]]\nwaypoints_m = [[0, 0, {first_m}], [500, 0, {last_m}]]"
+        )
+
+    assert not load(2, 300).warnings
+    with pytest.raises(InputError, match=r"every UAV below 1\.5 m.* at most 18\.5"):
+        load(2, 20)
+    with pytest.raises(InputError, match=r"every UAV above 300 m.* at most 20"):
+        load(280, 300)

@@ -14,7 +14,7 @@ import numpy as np
 from uav_corridor_env.errors import InputError, warn
 from uav_corridor_env.files.cells import tilt_and_power as settings
 from uav_corridor_env.files.cells.bands import carrier_of, mixed_bands
-from uav_corridor_env.files.cells.extras import read_identities
+from uav_corridor_env.files.cells.extras import read_identities, read_loads, warn_of_unread_load
 from uav_corridor_env.files.cells.keys import MAX_NEAR_M, TableKeys
 from uav_corridor_env.files.cells.positions import NEAR, Positions
 from uav_corridor_env.files.cells.unread import categories, missed, warn_unread
@@ -59,7 +59,13 @@ def _with_points(grid: Grid, at: int, headers: list[str]) -> Grid:
 
 
 def read_cells(
-    table: Table, positions: Positions, keys: TableKeys, radio: Radio, corridors: Sequence[Any]
+    table: Table,
+    positions: Positions,
+    keys: TableKeys,
+    radio: Radio,
+    corridors: Sequence[Any],
+    *,
+    with_loads: bool,
 ) -> list[Cell]:
     """The cells in the table's order. Raises one error for all that is wrong with them."""
     _check_columns(table, positions)
@@ -70,6 +76,8 @@ def read_cells(
     band_cure = _check_bands(table, radio)
     table.prefer_distinct(NAME, within=SITE)
     rows = _read_fields(table, beyond, radio)
+    if with_loads:
+        rows = [row | {"load": load} for row, load in zip(rows, read_loads(table), strict=True)]
     _check_ranges(table, rows, radio)
     _check_repeats(table, rows, positions.rounded_m(), band_cure)
     good = [number not in table.problems.bad_rows for number in table.row_numbers]
@@ -95,6 +103,8 @@ def read_cells(
         warn(f"{table.path}: skipped {count:,} bad row{'s' * (count > 1)}. {causes}")
     positions.keep(good)
     _show_doubts(table)
+    if not with_loads:
+        warn_of_unread_load(table)
     points_m = positions.rounded_m()
     placed = zip(compress(rows, good), _sites(table, points_m), points_m, strict=True)
     return [Cell(**fields, site=site, x_m=x_m, y_m=y_m) for fields, site, (x_m, y_m) in placed]

@@ -136,19 +136,22 @@ EARFCN = Column(
     "dl_earfcn earfcn_dl downlink_earfcn earfcn ssb_arfcn arfcn_ssb nr_arfcn nr_arfcn_dl "
     "dl_nr_arfcn dl_arfcn arfcn_dl arfcn",
 )
+_LOADS = (
+    "load cell_load traffic_load prb_load busy_hour_load load_factor "
+    "prb_utilization prb_utilisation prb_util prb_usage"
+)
 LOAD = Column(
     "load",
     " ".join(
         form.format(stem)
-        for stem in ("load", "prb_utilization", "prb_utilisation", "prb_util", "prb_usage")
-        for form in ("dl_{}", "{}_dl", "downlink_{}", "{}", "cell_{}", "traffic_{}", "prb_{}")
+        for stem in _LOADS.split()
+        for form in ("dl_{}", "{}_dl", "downlink_{}", "{}")
     ),
     dict.fromkeys(("percent", "pct"), float),
 )
 
-IDENTITIES = (CELL_ID, ENODEB_ID, PCI, EARFCN)
 # These take no part in finding the header row or the other columns, and may share one of theirs.
-EXTRAS = (*IDENTITIES, LOAD)
+EXTRAS = (CELL_ID, ENODEB_ID, PCI, EARFCN, LOAD)
 TILT_LIMITS = (MIN_TILT, MAX_TILT, MIN_DOWNTILT, MAX_DOWNTILT)
 TOTALS, PARTS = (TILT, DOWNTILT, UPTILT), (MECHANICAL, ELECTRICAL)
 TILTS = (*TOTALS, *PARTS)

@@ -74,8 +74,8 @@ class Table:
         self._places: dict[Column, int] = {}
         self._place_columns(columns, may_guess=choices is not None)
         self._drop_totals()
-        for column in c.IDENTITIES if choices else ():
-            self.add_extra(column)
+        for column in c.EXTRAS if choices else ():
+            self._add_extra(column)
 
     @property
     def row_numbers(self) -> list[int]:
@@ -203,7 +203,7 @@ class Table:
             self.guessed.add(column)
         self._others[column] += places
 
-    def add_extra(self, column: Column) -> None:
+    def _add_extra(self, column: Column) -> None:
         """Find one of `EXTRAS`. It may be read twice: "Cell ID" can be a cell's name as well."""
         if column in self.choices.columns:
             header = self.choices.columns[column][0]

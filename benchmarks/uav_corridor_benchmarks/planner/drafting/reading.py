@@ -4,6 +4,7 @@ import math
 import os
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,8 +12,8 @@ import numpy as np
 
 from uav_corridor_benchmarks.planner.drafting import habits, settings
 from uav_corridor_benchmarks.planner.drafting.draft import Draft, Section
-from uav_corridor_env import Cell, Radio
-from uav_corridor_env.errors import InputWarning, located
+from uav_corridor_env import Area, Cell, Radio, Route
+from uav_corridor_env.errors import InputError, InputWarning, located
 from uav_corridor_env.files.cells import bands, tilt_and_power, unread
 from uav_corridor_env.files.cells.cell_table import open_cells, read_cells
 from uav_corridor_env.files.cells.keys import (
@@ -55,10 +56,10 @@ def draft_scenario(cells: Path, routes: Sequence[Path], folder: Path, sheet: str
                 grid = open_cells(cells, _keys(draft), _COLUMNS)
         _name_columns(draft, grid)
         habits.leave_out_inactive(draft, _table(draft, grid))
-        found = _read(draft, grid, routes)
+        found, flown = _read(draft, grid, routes), _flown(draft, routes)
     table = _table(draft, grid)
     table.prefer_distinct(c.NAME, within=c.SITE)
-    known = [f"{column.name} in {table.header(column)!r}" for column in _COLUMNS if column in table]
+    known = [f"{k.name} in {table.header(k)!r}" for k in (*_COLUMNS, *c.EXTRAS) if k in table]
     draft.remarks.append(f"Recognised: {', '.join(known) or 'no column'}.")
     if ignored := unread.unread(table):
         draft.remarks.append(f"Columns that are not read: {listed(ignored, 200)}.")
@@ -67,8 +68,10 @@ def draft_scenario(cells: Path, routes: Sequence[Path], folder: Path, sheet: str
         why = "If one marks cells that are off the air or indoors, list the values to keep under"
         draft.assume("layout", "unread_columns", headers, f"{values}. {why} [layout.where].")
     settings.add_radio(draft, found, bands.bandwidth_of(table))
+    settings.add_load(draft, found, table)
     settings.add_antenna(draft, Table(grid, (c.ANTENNA,), table.choices))
     settings.add_limits(draft, found)
+    settings.add_requirements(draft, flown)
     return draft
 
 
@@ -87,6 +90,15 @@ def _route(draft: Draft, path: Path, folder: Path) -> Section:
         entry.comments[key] = f"CHECK: {why}"
         draft.checks[path, key] = f"{path.name}: {toml_line(key, entry.values[key])}: {why}"
     return entry
+
+
+def _flown(draft: Draft, routes: Sequence[Path]) -> list[Area | Route]:
+    """The routes at their drafted heights; none if the user has to fill one in."""
+    drafted = zip(draft.corridors, routes, strict=False)
+    entries = [entry.values | {"route": str(path)} for entry, path in drafted]
+    with suppress(InputError):
+        return corridors_of(entries, Path(), first_position_deg(entries, Path()))
+    return []
 
 
 def _keys(draft: Draft) -> TableKeys:
@@ -142,7 +154,7 @@ def _read(draft: Draft, grid: Grid, routes: Sequence[Path]) -> list[Cell]:
         positions = Positions(table, positions.origin_deg if corridors else None, bool(routes), crs)
         positions.check_reach(start_deg)
         try:
-            return read_cells(table, positions, _keys(draft), widest, corridors)
+            return read_cells(table, positions, _keys(draft), widest, corridors, with_loads=True)
         except TableError as error:
             adopted = _adopt(draft, error.problems, table)
             if not adopted or TO_FILL_IN in (*draft[_NAMES].values(), draft["layout"].get("crs")):

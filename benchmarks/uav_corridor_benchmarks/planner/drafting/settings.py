@@ -1,17 +1,23 @@
 """What a cell table does not say: usual equipment, and modest limits and requirements."""
 
 import math
+import statistics
 from collections.abc import Sequence
+from contextlib import suppress
 
 from uav_corridor_benchmarks.planner.drafting.draft import Draft, Section
-from uav_corridor_env import Cell, Radio
+from uav_corridor_env import Area, Cell, InputError, Radio, Route
 from uav_corridor_env.files.cells.tilt_and_power import ROUNDING
-from uav_corridor_env.files.tables.columns import ANTENNA
+from uav_corridor_env.files.tables.columns import ANTENNA, LOAD
 from uav_corridor_env.files.tables.table import Table
+from uav_corridor_env.scenario.limits import check_height_margin
 
 USUAL_MHZ = 20
 _POWER_CUT_DB = 3
 _LOWEST_USUAL_DBM = 30
+_USUAL_LOAD = 0.5
+_USUAL_REACH_DEG = (0, 10)
+_HEIGHT_MARGIN_M = 10
 
 
 def sky(draft: Draft) -> Section:
@@ -43,6 +49,22 @@ def add_radio(draft: Draft, cells: Sequence[Cell], bandwidth: tuple[float, str] 
         )
 
 
+def add_load(draft: Draft, cells: Sequence[Cell], table: Table) -> None:
+    """The load moves the outage more than anything else that is assumed."""
+    if loads := [cell.load for cell in cells if cell.load is not None]:
+        why = (
+            f"the column {table.header(LOAD)!r} gives loads of {min(loads):.0%} to "
+            f"{max(loads):.0%}, and a cell without one gets this. Are they the busy hour's?"
+        )
+        draft.assume("radio", "load", round(statistics.median(loads), 2), why)
+    else:
+        why = (
+            "a guess that decides the outage. Give the share of downlink resource blocks in use "
+            "in the busy hour (1 is the worst case), or add a column headed load to the table."
+        )
+        draft.assume("radio", "load", _USUAL_LOAD, why)
+
+
 def add_antenna(draft: Draft, table: Table) -> None:
     draft.assume("antenna", "max_gain_dbi", 17, "an idealized panel, without upper side lobes.")
     draft.set("antenna", "horizontal_hpbw_deg", 65)
@@ -57,7 +79,7 @@ def add_antenna(draft: Draft, table: Table) -> None:
 
 def add_limits(draft: Draft, cells: Sequence[Cell]) -> None:
     free = sum(not cell.fixed for cell in cells)
-    why = "pointing up saves changes, but takes a visit to the mast. [-15, 0] forbids it."
+    why = "pointing up saves changes, but takes a visit to the mast."
     draft.assume("limits", "tilt_deg", [-15, 20], why)
     draft.set("limits", "tilt_change_deg", [-4, 30], "from today's")
     draft.set("limits", "tilt_step_deg", 1)
@@ -65,5 +87,30 @@ def add_limits(draft: Draft, cells: Sequence[Cell]) -> None:
     draft.set("limits", "power_step_db", 1)
     why = "search changes as few as it can"
     draft.set("limits", "max_changed_cells", max(10, math.ceil(free / 3)), why)
+    why = "the reach of your antennas' electrical tilt. Beyond it, a rigger moves the bracket."
+    draft.assume("limits", "remote_downtilt_deg", _reach_deg(cells), why)
+    hint = "max_visits = 2  # the most cells whose bracket may move; 0 allows remote changes only"
+    draft.sections["limits"].hints.append(hint)
+
+
+def _reach_deg(cells: Sequence[Cell]) -> list[int]:
+    """The usual one, widened to the electrical tilts that the table has today."""
+    electrical_deg = [
+        round(-cell.tilt_deg - cell.mechanical_downtilt_deg, 6)
+        for cell in cells
+        if cell.mechanical_downtilt_deg is not None
+    ]
+    credible_deg = [*_USUAL_REACH_DEG, *(each for each in electrical_deg if -10 <= each <= 20)]
+    return [math.floor(min(credible_deg)), math.ceil(max(credible_deg))]
+
+
+def add_requirements(draft: Draft, routes: Sequence[Area | Route]) -> None:
     draft.assume("requirements", "max_uav_outage", 0.05, "the share of each route without service.")
+    draft.set("requirements", "max_stretch_outage", 0.2, "on any 100 m of a route, climbs included")
+    with suppress(InputError):  # at the model's lowest or highest, there is no room for a margin
+        check_height_margin(_HEIGHT_MARGIN_M, routes)
+        why = "both also hold this far above and below"
+        draft.set("requirements", "height_margin_m", _HEIGHT_MARGIN_M, why)
     draft.set("requirements", "max_ground_rate_loss", 0.1, "of the median and the 5th percentile")
+    why = "of the median, in the area that any one cell serves today"
+    draft.set("requirements", "max_cell_rate_loss", 0.3, why)

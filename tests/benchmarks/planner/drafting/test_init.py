@@ -171,3 +171,31 @@ def test_a_utm_zone_is_proposed_and_the_corridors_are_listed(init, capsys):
     assert 'crs = "EPSG:32626"' in printed
     # 0.01° of longitude at 45° N
     assert "1. No name: a route 788 m long and 40 m wide, at 100 m" in printed
+
+
+@pytest.mark.parametrize(
+    ("header", "load", "own"), [("PRB load (%)", 0.3, 0.2), ("Note", 0.5, None)]
+)
+def test_a_draft_asks_for_the_load_and_can_be_built(init, capsys, header, load, own):
+    rows = [f"site,lat,lon,height_m,azimuth_deg,mech_tilt,elec_tilt,{header}"]
+    rows += ["A,45.001,-30,30,0,2,4,20", "B,45.004,-30,30,0,0,12,40"]
+    status, out = init("\n".join(rows))
+    scenario, printed = Scenario.load(out), capsys.readouterr().out
+    assert (status, scenario.radio.load, scenario.cells[0].load) == (0, load, own)
+    assert f"- [radio] load = {load}" in printed
+    assert (scenario.limits.remote_downtilt_deg, scenario.limits.max_visits) == ((0, 12), None)
+    required = scenario.requirements
+    assert (required.max_stretch_outage, required.height_margin_m) == (0.2, 10)
+    assert required.max_cell_rate_loss == 0.3
+    out.write_text(out.read_text("utf-8").replace("# max_visits", "max_visits"), "utf-8")
+    assert Scenario.load(out).limits.max_visits == 2
+
+
+def test_a_flight_near_the_ground_gets_no_height_margin(tmp_path):
+    mission = json.loads((EXPORT / "mission.plan").read_text())
+    for item in mission["mission"]["items"]:
+        item["params"][6] = 8
+    (route := tmp_path / "low.plan").write_text(json.dumps(mission))
+    out = tmp_path / "town.toml"
+    assert main(["init", str(EXPORT / "cells.csv"), "--route", str(route), "--out", str(out)]) == 0
+    assert Scenario.load(out).requirements.height_margin_m is None
