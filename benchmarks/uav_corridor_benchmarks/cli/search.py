@@ -37,11 +37,11 @@ def run(arguments: argparse.Namespace) -> int:
     seed, effort = check_settings(arguments.seed, arguments.effort)
     out = arguments.out or default_folder("search", task, seed, effort)
     with tqdm(total=1.0, bar_format=_PROGRESS, disable=None, leave=False) as bar:
-        plan = search_into(
+        plan, *others = search_into(
             out, task, seed, effort, command_of(arguments), lambda done: bar.update(done - bar.n)
         )
     origin = f"White-box search, effort {effort:g}, seed {seed}"
-    print(plan_text(task, plan, scorer_for(task).summary(plan), origin), end="\n\n")
+    print(plan_text(task, plan, scorer_for(task).summary(plan), origin, others), end="\n\n")
     met = verdict_on(task, plan).requirements_met
     if met is False:
         print(filled(NEAREST), end="\n\n")

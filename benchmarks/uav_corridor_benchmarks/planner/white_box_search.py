@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from uav_corridor_agents.search import best_plan, check_settings, check_size
+from uav_corridor_agents.search import best_plans, check_settings, check_size
 from uav_corridor_benchmarks.harness.records import store
 from uav_corridor_benchmarks.planner import output
 from uav_corridor_benchmarks.planner.verdict import verdict_on
@@ -36,35 +36,43 @@ def search(
     of it is done.
     """
     task = get_task(task)
-    plan = _find(task, *check_settings(seed, effort), progress)
+    plan, *_ = _find(task, *check_settings(seed, effort), progress)
     if (verdict := verdict_on(task, plan)).requirements_met is False:
         warn(f"{verdict.headline} {NEAREST}")
     return plan
 
 
-def _find(task: Task, seed: int, effort: float, progress: Callable[[float], None]) -> Configuration:
+def _find(
+    task: Task,
+    seed: int,
+    effort: float,
+    progress: Callable[[float], None],
+) -> list[Configuration]:
+    """The plan, and then those with fewer visits."""
     check_size(task.scenario)
-    limits_outage = getattr(task.scenario.requirements, "max_uav_outage", None) is not None
-    if limits_outage and verdict_on(task, task.scenario.baseline).requirements_met:
-        return task.scenario.baseline
+    today, required = task.scenario.baseline, task.scenario.requirements
+    if required and required._of_uavs and verdict_on(task, today).requirements_met:
+        return [today]
     objective = Objective(task.objective, task.uav_weight)
-    return best_plan(task.scenario, objective, seed=seed, effort=effort, progress=progress)
+    return best_plans(task.scenario, objective, seed=seed, effort=effort, progress=progress)
 
 
 def _settings(task: Task, seed: int, effort: float) -> dict[str, Any]:
     return {"task": task.name, "task_version": task.version, "seed": seed, "effort": effort}
 
 
-def _recorded(path: Path, task: Task, seed: int, effort: float) -> Configuration | None:
+def _recorded(path: Path, task: Task, seed: int, effort: float) -> list[Configuration] | None:
     """What this search left at `path`; None if there is no file. Any other file is refused."""
     if not path.exists():
         return None
     try:
         record = json.loads(path.read_text(encoding="utf-8"))
         if all(record[key] == value for key, value in _settings(task, seed, effort).items()):
-            configuration = Configuration(record["tilt_deg"], record["power_dbm"])
-            task.scenario.check(configuration)
-            return configuration
+            given = record, *record.get("fewer_visits", ())
+            plans = [Configuration(each["tilt_deg"], each["power_dbm"]) for each in given]
+            for plan in plans:
+                task.scenario.check(plan)
+            return plans
         fault = "holds a search with another task, seed or effort"
     except (ValueError, KeyError, TypeError):
         fault = "is damaged, or is no record of a search"
@@ -78,35 +86,40 @@ def search_into(
     effort: float,
     command: str,
     progress: Callable[[float], None] = lambda _: None,
-) -> Configuration:
-    """Search, unless `folder` has the record already, and write the plan's files.
+) -> list[Configuration]:
+    """Search, unless `folder` has the record already, and write the files of what `_find` gives.
 
     `command` is kept in the record. A second search into the folder waits for the first.
     """
     note = f"Found with full access to the simulator, with seed {seed} and effort {effort:g}."
     check_writable(folder)
     with store.locked(folder):
-        plan = _recorded(folder / _RECORD, task, seed, effort)
-        output.check_folder(folder, resumed=plan is not None)
-        if plan is None:
-            plan = _find(task, seed, effort, progress)
-            _write_record(folder / _RECORD, task, seed, effort, command, plan)
-        output.write_plan(task, plan, folder, "search", "plan by white-box search", note)
-    return plan
+        plans = _recorded(folder / _RECORD, task, seed, effort)
+        output.check_folder(folder, resumed=plans is not None)
+        if plans is None:
+            plans = _find(task, seed, effort, progress)
+            _write_record(folder / _RECORD, task, seed, effort, command, plans)
+        output.write_plan(
+            task, plans[0], folder, "search", "plan by white-box search", note, plans[1:]
+        )
+    return plans
 
 
 def _write_record(
-    path: Path, task: Task, seed: int, effort: float, command: str, configuration: Configuration
+    path: Path, task: Task, seed: int, effort: float, command: str, plans: list[Configuration]
 ) -> None:
     scorer = scorer_for(task)
+    chosen, *others = (
+        {"tilt_deg": each.tilt_deg.tolist(), "power_dbm": each.power_dbm.tolist()} for each in plans
+    )
     record = {
         **_settings(task, seed, effort),
         "objective": scorer.objective.name,
         "uav_weight": task.uav_weight,
         "command": command,
-        "score": round(scorer.score(configuration), 5),
-        "tilt_deg": configuration.tilt_deg.tolist(),
-        "power_dbm": configuration.power_dbm.tolist(),
+        "score": round(scorer.score(plans[0]), 5),
+        **chosen,
+        **({"fewer_visits": others} if others else {}),
     }
     lines = ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in record.items())
     write_atomically(path, f"{{\n{lines}\n}}\n".encode())

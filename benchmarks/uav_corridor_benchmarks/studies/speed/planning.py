@@ -1,71 +1,75 @@
-"""What a plan with the fewest changes costs, from the scenario file to the report."""
+"""What a plan with the fewest changes costs."""
 
-import tempfile
-import time
-from pathlib import Path
-
-from uav_corridor_benchmarks.planner.output import CHANGES
-from uav_corridor_benchmarks.studies.speed.figures import Figure, Section
-from uav_corridor_benchmarks.studies.speed.fresh_process import NO_MEMORY_GAUGE, run_python
-from uav_corridor_env.files.writing import write_atomically
-
-_SCENARIO = """\
-[layout]
-rings = {rings}
-[limits]
-tilt_deg = [-15, 20]
-tilt_step_deg = 1
-[requirements]
-max_uav_outage = 0.02
-max_ground_rate_loss = 0.10
-"""
-_COMMAND = """\
+import json
 import sys
-from uav_corridor_benchmarks.cli import main
-from uav_corridor_benchmarks.studies.speed.fresh_process import peak_memory_mb
-status = main(sys.argv[1:])
-if status not in (0, 3):
-    sys.exit(status)
-print(status, peak_memory_mb() or 0)
-"""
+import time
+import warnings
+from dataclasses import replace
+
+from uav_corridor_benchmarks.planner import search
+from uav_corridor_benchmarks.planner.verdict import verdict_on
+from uav_corridor_benchmarks.studies.speed.figures import Figure, Section
+from uav_corridor_benchmarks.studies.speed.fresh_process import (
+    NO_MEMORY_GAUGE,
+    peak_memory_mb,
+    run_python,
+)
+from uav_corridor_benchmarks.studies.speed.step import with_pattern
+from uav_corridor_benchmarks.tasks import Task
+from uav_corridor_env import Layout, Limits, Requirements
+
+_LIMITS = Limits(tilt_deg=(-15, 20), tilt_step_deg=1)
+_TWO = Requirements(max_uav_outage=0.02, max_ground_rate_loss=0.1)
+_ALL = replace(_TWO, max_stretch_outage=0.2, height_margin_m=10, max_cell_rate_loss=0.5)
+_CASES = {
+    "two requirements": (_LIMITS, _TWO),
+    "all requirements, two kinds of tilt": (replace(_LIMITS, remote_downtilt_deg=(0, 10)), _ALL),
+}
 
 
 def measure(quick: bool) -> Section:
-    effort = 0.03 if quick else 1
-    _search(0, 0.001)  # so that the measured processes have nothing to compile
-    figures, left_out, failed = [], set(), False
-    for cells, rings in ((57, 2),) if quick else ((57, 2), (507, 7)):
-        seconds, memory_mb, changed, met = _search(rings, effort)
-        verdict = "met" if met else "MISSED"
-        failed |= not met
+    effort, rings = (0.03, 1) if quick else (1, 6)
+    _search(next(iter(_CASES)), 0, 0.001)  # so that the measured processes have nothing to compile
+    figures, times_s, left_out = [], [], set()
+    for case in _CASES:
+        printed = run_python("-m", __name__, json.dumps([case, rings, effort]))
+        seconds, memory_mb, changed, met = json.loads(printed.splitlines()[-1])
+        times_s.append(seconds)
         figures += [
-            Figure(f"{cells} cells: changed, requirements {verdict}", "cells", changed),
-            Figure(f"{cells} cells: time", "s", seconds),
+            Figure(f"{case}: changed, {'met' if met else 'missed'}", "cells", changed),
+            Figure(f"{case}: time", "s", seconds),
+            Figure(f"{case}: time against two requirements", "×", seconds / times_s[0]),
         ]
         if memory_mb:
-            figures.append(Figure(f"{cells} cells: peak memory", "MB", memory_mb))
+            figures.append(Figure(f"{case}: peak memory", "MB", memory_mb))
         else:
             left_out.add(NO_MEMORY_GAUGE)
     return Section(
         "A plan with the fewest changes",
-        f"`uav-corridor search` at effort {effort:g} in a new process, by the wall clock, with "
-        "start-up, verdict and report. The paper's corridors over a grid of its cells; tilts of "
-        "-15° to 20° in steps of 1°; UAV outage at most 2% on every corridor, and ground loss at "
-        "most 10%.",
+        f"`search` at effort {effort:g} in a new process, by the wall clock, with its verdict. The "
+        f"paper's corridors over a grid of {len(_task(case, rings).scenario.cells)} cells with a "
+        "measured pattern; tilts of -15° to 20° in steps of 1°. The two requirements are 2% UAV "
+        "outage and 10% ground loss. All adds 20% on any 100 m, 10 m of height, and 50% for a cell.",
         figures,
         [*left_out],
-        failed,
     )
 
 
-def _search(rings: int, effort: float) -> tuple[float, float, int, bool]:
-    """(seconds, peak memory in MB or 0, changed cells, whether the requirements are met)"""
-    with tempfile.TemporaryDirectory() as name:
-        scenario, out = Path(name, "grid.toml"), Path(name, "plan")
-        write_atomically(scenario, _SCENARIO.format(rings=rings).encode())
-        words = ["search", "--scenario", str(scenario), "--effort", str(effort), "--out", str(out)]
-        started_s = time.perf_counter()
-        status, memory_mb = run_python("-c", _COMMAND, *words).split()[-2:]
-        seconds = time.perf_counter() - started_s
-        changed = len((out / CHANGES).read_bytes().splitlines()) - 1
-    return seconds, float(memory_mb), changed, status == "0"
+def _task(case: str, rings: int) -> Task:
+    limits, required = _CASES[case]
+    network = replace(with_pattern(), layout=Layout(rings=rings))
+    scenario = replace(network, limits=limits, requirements=required)
+    return Task("grid", scenario=scenario, objective="log-rate", uav_weight=0.2)
+
+
+def _search(case: str, rings: int, effort: float) -> tuple[float, float | None, int, bool]:
+    """(seconds, peak memory in MB, changed cells, whether the requirements are met)"""
+    task, started_s = _task(case, rings), time.perf_counter()
+    with warnings.catch_warnings(action="ignore"):  # a miss is reported as a figure
+        verdict = verdict_on(task, search(task, effort=effort))
+    seconds = time.perf_counter() - started_s
+    return seconds, peak_memory_mb(), verdict.changed_cells, bool(verdict.requirements_met)
+
+
+if __name__ == "__main__":
+    print(json.dumps(_search(*json.loads(sys.argv[1]))))

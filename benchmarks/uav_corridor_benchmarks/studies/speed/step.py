@@ -18,7 +18,7 @@ _UPRIGHT = Limits(downtilt_deg=(-30, 30))
 _ROTATED = replace(_UPRIGHT, remote_downtilt_deg=(35, 45))  # so that no bracket can be upright
 
 
-def _with_pattern() -> Scenario:
+def with_pattern() -> Scenario:
     """An array's cuts as a measured pattern. The time does not depend on their values."""
     array, angles_deg = Antenna(elements=10), np.arange(360)
     peak_dbi = float(array.gain_dbi(0, 0, 0))
@@ -51,12 +51,12 @@ def measure(quick: bool) -> Section:
         "kernel": lambda: simulator.mean_sinr_db(scenario.baseline, next(seeds), _KERNEL_DROPS),
         "joint": env_step(action_mode="joint"),
         "rate": env_step(objective="log-rate"),
-        "pattern": env_step(scenario=_with_pattern()),
+        "pattern": env_step(scenario=with_pattern()),
         "load": env_step(scenario=Scenario(radio=Radio(load=0.5))),
         "upright": env_step(scenario=Scenario(limits=_UPRIGHT)),
         "rotated": env_step(scenario=Scenario(limits=_ROTATED)),
-        "pattern, upright": env_step(scenario=replace(_with_pattern(), limits=_UPRIGHT)),
-        "pattern, rotated": env_step(scenario=replace(_with_pattern(), limits=_ROTATED)),
+        "pattern, upright": env_step(scenario=replace(with_pattern(), limits=_UPRIGHT)),
+        "pattern, rotated": env_step(scenario=replace(with_pattern(), limits=_ROTATED)),
         "bare": _bare_step(counters=False),
         "counters": _bare_step(counters=True),
     }
