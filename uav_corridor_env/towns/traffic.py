@@ -4,20 +4,23 @@ import numpy as np
 from numpy.random import RandomState
 from numpy.typing import NDArray
 
-_HOT_SHARE = 0.5
 _CELLS_PER_SPOT = 4
 _SPOT_SIGMA_M = (40, 100)
 
 
 def draw_weight(
-    random: RandomState, xy_m: NDArray[np.float64], on_ground: NDArray[np.bool_], cells: int
+    random: RandomState,
+    xy_m: NDArray[np.float64],
+    on_ground: NDArray[np.bool_],
+    cells: int,
+    hot_share: float = 0.5,
 ) -> NDArray[np.float64]:
     """The users' density at points [point, 2]: 1 on average on the ground, with hot spots."""
-    ground_m, count = xy_m[on_ground], cells // _CELLS_PER_SPOT
+    ground_m, count = xy_m[on_ground], max(cells // _CELLS_PER_SPOT, 1)
     centres_m = ground_m[random.randint(len(ground_m), size=count)]
     sigma_m = random.uniform(*_SPOT_SIGMA_M, count)
     spots = np.exp(-((ground_m[:, None] - centres_m) ** 2).sum(axis=2) / (2 * sigma_m**2))
     hot = (spots / spots.mean(axis=0)).mean(axis=1)
     weight = np.zeros(len(xy_m))
-    weight[on_ground] = np.round(1 - _HOT_SHARE + _HOT_SHARE * hot, 2)
+    weight[on_ground] = np.round(1 - hot_share + hot_share * hot, 2)
     return weight

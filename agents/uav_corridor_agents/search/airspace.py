@@ -36,7 +36,9 @@ class Airspace:
     Routes are cut only if the requirements need it, or with `stretches`.
     """
 
-    def __init__(self, scenario: Scenario, stretches: bool = False) -> None:
+    def __init__(
+        self, scenario: Scenario, stretches: bool = False, most_pieces: int = _MOST_PIECES
+    ) -> None:
         self._scenario, required = scenario, scenario.requirements
         margin_m = (required and required.height_margin_m) or 0.0
         most_whole, most_stretch = (
@@ -46,7 +48,11 @@ class Airspace:
         routes = [each for each in scenario.corridors if isinstance(each, Corridor | Route)]
         length_m = len(rises_m) * sum(flown_m(route)[-1] for route in routes)
         stretches |= most_stretch is not None
-        piece_m = max(_PIECE_M, length_m / _MOST_PIECES) if stretches or margin_m else None
+        piece_m = (
+            max(_PIECE_M, length_m / min(most_pieces, _MOST_PIECES))
+            if stretches or margin_m
+            else None
+        )
 
         cuts = [_cut(corridor, piece_m) for corridor in scenario.corridors]
         self.pieces: list[_Piece] = []

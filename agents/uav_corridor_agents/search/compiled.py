@@ -51,6 +51,11 @@ class KeptLinks(NamedTuple):
     group_sums: Any  # [drop, group, POWER_ROWS, user]
     gains: Any  # of the gain maps
     points: Any  # [drop, POINT_ROWS, user]: where on the maps
+    # What possible truths add. Each may be empty, and the last three cover only the last drops.
+    cell_errors: Any  # [drop, cell, (azimuth in turns, tilt in degrees, gain in dB)]
+    echoes: Any  # as `links`: a second path
+    factors: Any  # [drop, cell, (of both paths, the diffuse echoes' gain), user]
+    background: Any  # [drop, user]: more interference, in mW
 
 
 class UserSum(NamedTuple):
@@ -108,31 +113,57 @@ def keep_points(tables: Any, seed: Any, first_user: int, kept: Any, kept_fading:
                 store(kept_fading[i, cell], user, load(fading, cell * LANES))
 
 
+@register_jitable
+def diffuse_share(tilt_deg: Any) -> Any:
+    """About how much of its power an antenna sends below the horizon, side lobes included."""
+    return 0.535 - np.tanh(tilt_deg / 5) / 2
+
+
 @inlined_hot
 def _beam(network: Any, drop: int, cell: int, tilt_deg: float, power_dbm: float) -> Any:
     """What `_received` needs of one cell in one drop."""
     constants, cells, gains = network.constants, network.cells, network.gains
     _, masts, rows, stride = network.links.shape
+    azimuth_turns, errors = cells[cell, t.AZIMUTH_TURNS], network.cell_errors
+    if errors.size:
+        azimuth_turns += errors[drop, cell, 0]
+        tilt_deg, power_dbm = tilt_deg + errors[drop, cell, 1], power_dbm + errors[drop, cell, 2]
     if gains.size:
         first_link = drop * maps.POINT_ROWS * stride
         (level, below, share), zero = maps.aim(constants, gains, tilt_deg, power_dbm), np.float32(0)
         aimed = antenna.Beam(level, below, share, zero, zero, zero, zero, zero)  # for one type
     else:
         first_link = (drop * masts + int(cells[cell, t.MAST])) * rows * stride
-        aimed = antenna.aim(constants, cells, cell, tilt_deg, power_dbm)
-    return cell, first_link, (drop * len(cells) + cell) * stride, aimed
+        down_deg = antenna.bracket_downtilt_deg(constants, cells, cell, tilt_deg)
+        peak_dbm = power_dbm + cells[cell, t.MAX_GAIN_DBI]
+        aimed = antenna.beam_of(constants, peak_dbm, azimuth_turns, down_deg, tilt_deg + down_deg)
+    without = len(network.fading) - len(network.factors)  # the drops that have no echoes
+    first_factor = ((drop - without) * len(cells) + cell) * 2 * stride
+    diffuse_mw = np.float32(0)
+    if first_factor >= 0:
+        diffuse_mw = np.float32(10 ** (power_dbm / 10) * diffuse_share(tilt_deg))
+    echo = first_link - without * masts * rows * stride, first_factor, diffuse_mw
+    return cell, first_link, (drop * len(cells) + cell) * stride, aimed, echo
 
 
 @inlined_hot
 def _received(network: Any, beam: Any, user: int) -> tuple[Floats, Floats]:
     """(mean, faded) power in mW at the block from `user` on."""
     constants, cells, kept, gains = network.constants, network.cells, network.links, network.gains
-    cell, first_link, first_fade, aimed = beam
+    cell, first_link, first_fade, aimed, (first_echo, first_factor, diffuse_mw) = beam
     at, stride = first_link + user, kept.shape[3]
     if gains.size:
         mean_mw = maps.received_mw(constants, gains, cell, aimed[:3], network.points, at, stride)
     else:
         mean_mw = antenna.received_mw(constants, cells, cell, aimed, kept, at, stride)
+    if first_factor >= 0:
+        if not gains.size:
+            at = first_echo + user
+            mean_mw += antenna.received_mw(
+                constants, cells, cell, aimed, network.echoes, at, stride
+            )
+        mean_mw *= load(network.factors, first_factor + user)
+        mean_mw += load(network.factors, first_factor + stride + user) * diffuse_mw
     return mean_mw, mean_mw * load(network.fading, first_fade + user)
 
 
@@ -183,6 +214,10 @@ def _sum_others(powers: Any, network: Any, settings: Any, drop: int, bs: int) ->
         level = constants[t.NOISE_MW] if row == _REST else np.float32(0)
         for user in range(0, stride, LANES):
             store(powers, row * stride + user, full(level))
+    first = (drop - len(groups) + len(network.background)) * stride
+    for user in range(0, stride if first >= 0 else 0, LANES):
+        rest = _REST * stride + user
+        store(powers, rest, load(powers, rest) + load(network.background, first + user))
     for group in range(groups.shape[1]):
         if group == bs // size:
             _add_cells(powers, network, settings, drop, group, bs)
@@ -351,3 +386,18 @@ def try_pooled(
             sums[trial] -= (had[cell, 0] - taken[trial, cell, 0]) * log_sharers(left)
         sums[trial] -= weight_taken * log_sharers(load_taken)
     return sums
+
+
+@entry_point
+def accept_steps(
+    starts: Any, columns: Any, entries: Any, diagonal: Any, values: Any, steps: Any, margins: Any
+) -> None:
+    """Take each step whose cost under a sparse Gaussian prior is within its margin; zero others."""
+    for i in range(len(values)):
+        pull = np.float32(0)
+        for j in range(starts[i], starts[i + 1]):
+            pull += entries[j] * values[columns[j]]
+        if steps[i] * (pull + steps[i] * diagonal[i] / 2) < margins[i]:
+            values[i] += steps[i]
+        else:
+            steps[i] = 0

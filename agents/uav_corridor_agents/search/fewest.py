@@ -12,6 +12,7 @@ from uav_corridor_agents.search.plan_model import Array
 from uav_corridor_agents.search.shortfall import MET, ModelShortfall, Shortfall
 from uav_corridor_agents.search.sizing import drop_seeds
 from uav_corridor_env import Configuration, Scenario
+from uav_corridor_env.simulation.legal import settings_of
 from uav_corridor_env.simulation.objectives import Objective
 
 # Scans at effort 1: to do without one more cell, for all such tries, and to raise the objective.
@@ -56,17 +57,22 @@ class FewestChanges:
         expected = (_SHRINKING + _POLISHING) * self._work + _ONE_BY_ONE * len(self._trials.movable)
         local.report = lambda: progress(min(local.scans / expected, 0.99))
 
-    def plans(self) -> list[Configuration]:
+    def plans(self, start: Configuration | None = None) -> list[Configuration]:
         """The plan, or else the nearest; and then the nearest with no visit, with one, and so on.
 
-        It takes the fewest visits, then the fewest changes, and then the best objective.
+        It takes the fewest visits, then the fewest changes, and then the best objective. It begins
+        at `start`, or today's settings, and keeps those if they are good enough.
         """
         model, local = self._model, self._local
         if not (model.scenario.requirements and model.scenario.requirements._of_uavs):
             return [self._validation.best([Configuration(*self._best_within_loss())])]
-        if model.holds(self._legal.today):
-            return [model.scenario.baseline]
-        met = self._grow_anew(_RESTARTS)
+        first = model.scenario.baseline if start is None else self._legal.nearest(start)
+        if model.holds(settings_of(first)):
+            return [first]
+        if start is not None:
+            local.move_to(settings_of(first))
+            self._confirmed()
+        met = self._grow_anew(_RESTARTS) or (model.settle() and self._confirmed())
         met, settings, alternatives = self._fewer_visits(met)
         if met:
             local.move_to(settings)

@@ -80,8 +80,9 @@ class FixedDrops(PlanModel):
         self._groups = math.isqrt(scenario.n_bs)
         self._group_size = -(-scenario.n_bs // self._groups)
         sums = _aligned(drops, self._groups, compiled.POWER_ROWS, stride)
+        as_recorded = (np.empty((0,) * axes, np.float32) for axes in (3, 4, 4, 2))
         self._kept = compiled.KeptLinks(
-            tables.constants, tables.cells, links, fading, sums, tables.gains, points
+            tables.constants, tables.cells, links, fading, sums, tables.gains, points, *as_recorded
         )
         self._scratch = _aligned(compiled.SCRATCH_ROWS, stride)
         if self._kind == compiled.EACH_USER:
@@ -124,6 +125,12 @@ class FixedDrops(PlanModel):
             for served in self._each_user(bs, trials[first : first + chunk]):
                 self._rows[: sinr.X_M].reshape(served.shape)[:] = served
                 yield Sample(self._rows, self.scenario, self._area_km2)
+
+    def places_m(self) -> Array:
+        """[drop, user, (x, y, height)], for an objective in Python."""
+        return (
+            self._rows[sinr.X_M :].T.reshape(self.drops, -1, 3) + np.r_[self.scenario.centre_m, 0]
+        )
 
     def sinr_db(self, bs: int, trials: Array) -> NDArray[np.float32]:
         """[trial, drop, user]"""

@@ -36,6 +36,10 @@ class PlanModel(ABC):
         """At least `values`, and perhaps cheaper."""
         return self.values(bs, trials)
 
+    def no_change(self) -> tuple[int, Array]:
+        """The arguments of `values` for the present plan."""
+        return 0, self.settings[:, :1].T.copy()
+
     def value_with(self, bs: int, setting: Array) -> float:
         return float(self.values(bs, np.array([setting]))[0])
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from uav_corridor_agents.search.airspace import Airspace
 from uav_corridor_agents.search.fixed_drops import FixedDrops, relative_cost
@@ -45,8 +46,15 @@ class Shortfall(PlanModel):
     `Kpis.loss`) on a small sample. `size` scales its numbers of users.
     """
 
-    def __init__(self, scenario: Scenario, objective: Objective, seed: int, size: float) -> None:
-        self.scenario, self.airspace = scenario, Airspace(scenario)
+    def __init__(
+        self,
+        scenario: Scenario,
+        airspace: Airspace,
+        objective: Objective,
+        seed: int,
+        size: float,
+    ) -> None:
+        self.scenario, self.airspace = scenario, airspace
         self._thinned, self._most_users = fit_to_memory(
             scenario, Objective("log-rate"), REQUIREMENTS_SHARE
         )
@@ -70,6 +78,10 @@ class Shortfall(PlanModel):
 
         After each failure it asks for a little more, lest the search close in on the line forever.
         """
+
+    def settle(self) -> bool:
+        """After a miss, ask for about what the present plan has. Gives whether it now asks less."""
+        return False
 
     @abstractmethod
     def _air_shortfall(self, bs: int, trials: Array) -> Array: ...
@@ -109,14 +121,9 @@ class Shortfall(PlanModel):
             ]
         return values
 
-    def _no_change(self) -> tuple[int, Array]:
-        return 0, self.settings[:, :1].T.copy()
-
-    def _outage_and_depth(
-        self, sky: FixedDrops, uavs: Indices, bs: int, trials: Array
-    ) -> tuple[Array, Array]:
+    def _outage_and_depth(self, sinr_db: NDArray[np.float32], uavs: Indices) -> tuple[Array, Array]:
         """[trial, drop, span]: the outage, and its mean depth below the threshold in dB."""
-        depth_db = np.maximum(outage_threshold_db(self.scenario) - sky.sinr_db(bs, trials), 0)
+        depth_db = np.maximum(outage_threshold_db(self.scenario) - sinr_db, 0)
         air = self.airspace
         outage, total_db = (air.by_span(air.by_piece(v, uavs)) for v in (depth_db > 0, depth_db))
         return outage.clip(max=1), total_db / outage.clip(1e-9)
@@ -132,7 +139,7 @@ class ModelShortfall(Shortfall):
     def __init__(
         self, scenario: Scenario, objective: Objective, seeds: Sequence[int], size: float
     ) -> None:
-        super().__init__(scenario, objective, seeds[0], size)
+        super().__init__(scenario, Airspace(scenario), objective, seeds[0], size)
         required, air, most = scenario.requirements, self.airspace, self._most_users
         assert required is not None
         self._confirming_seed = seeds[-1]
@@ -149,10 +156,10 @@ class ModelShortfall(Shortfall):
             drops = drops_for(_GROUND_USERS * size, self._thinned, most)
             self._ground = FixedDrops(self._thinned, EACH_USER, seeds[2], drops)
             self._parts.append(self._ground)
-            (today,) = self._ground.samples(*self._no_change())
+            (today,) = self._ground.samples(*self.no_change())
             self._areas = on_the_ground(today, today.serving_bs)
             self._has_area = has_area(np.bincount(self._areas, minlength=scenario.n_bs))
-            self._today_mbps = self._rates_mbps(*self._no_change())[0]
+            self._today_mbps = self._rates_mbps(*self.no_change())[0]
 
     @cached_property
     def _estimator(self) -> KpiEstimator:
@@ -189,17 +196,20 @@ class ModelShortfall(Shortfall):
         confirmed = np.r_[outage_slack, loss_slack].min() >= 0
         more = 0 if confirmed else failures + 1
         if self._sky is not None:
-            outage = self._outage_and_depth(self._sky, self._uavs, *self._no_change())[0][0, 0]
+            outage = self._outage_and_depth(self._sky.sinr_db(*self.no_change()), self._uavs)[0][
+                0, 0
+            ]
             allowed = np.maximum(outage + (outage_slack - more * self._outage_error / 2), 0)
             self.allowed_outage = np.where(self.airspace.limits < 1, allowed, 1)
         if self._ground is not None:
-            self.allowed_loss = self._losses(*self._no_change())[0] + loss_slack - more * 0.002
+            self.allowed_loss = self._losses(*self.no_change())[0] + loss_slack - more * 0.002
         return bool(confirmed)
 
     def _air_shortfall(self, bs: int, trials: Array) -> Array:
         if self._sky is None:
             return np.zeros(len(trials))
-        return self._excess(*self._outage_and_depth(self._sky, self._uavs, bs, trials))[:, 0]
+        sinr_db = self._sky.sinr_db(bs, trials)
+        return self._excess(*self._outage_and_depth(sinr_db, self._uavs))[:, 0]
 
     def _losses(self, bs: int, trials: Array) -> Array:
         return np.nan_to_num(1 - self._rates_mbps(bs, trials) / self._today_mbps)

@@ -69,7 +69,7 @@ class WeightedUsers(FixedDrops):
 
     def served(self) -> Served:
         """At the present settings."""
-        sinr_db, rss_dbm, bs = self._each_user(0, self.settings[:, :1].T.copy()).reshape(3, -1)
+        sinr_db, rss_dbm, bs = self._each_user(*self.no_change()).reshape(3, -1)
         return Served(sinr_db, rss_dbm, bs.astype(np.intp))
 
     def terms(self) -> Array:

@@ -49,7 +49,7 @@ def measure(quick: bool) -> Section:
         f"`search` at effort {effort:g} in a new process, by the wall clock, with its verdict. The "
         f"paper's corridors over a grid of {len(_task(case, rings).scenario.cells)} cells with a "
         "measured pattern; tilts of -15° to 20° in steps of 1°. The two requirements are 2% UAV "
-        "outage and 10% ground loss. All adds 20% on any 100 m, 10 m of height, and 50% for a cell.",
+        "outage and 10% ground loss. All adds 20% on any 100 m, 10 m of height and 50% a cell.",
         figures,
         [*left_out],
     )
