@@ -9,10 +9,13 @@ from typing import Any
 from uav_corridor_benchmarks.cli.options import add_out_folder
 from uav_corridor_benchmarks.cli.task_options import add_task_options, task_from
 from uav_corridor_benchmarks.planner.commands import configuration_of, evaluate
+from uav_corridor_benchmarks.planner.statements import tilt_warning
 from uav_corridor_benchmarks.planner.terminal import files_text, plan_text
-from uav_corridor_benchmarks.planner.verdict import Verdict, verdict_on
+from uav_corridor_benchmarks.planner.verdict import kpis_of, verdict_on
 from uav_corridor_benchmarks.planner.wording import POPULATIONS, rate_warning
+from uav_corridor_benchmarks.planner.work_order import visits_of
 from uav_corridor_benchmarks.tasks import Summary, Task
+from uav_corridor_env import Configuration
 from uav_corridor_env.simulation.objectives import Objective
 
 
@@ -24,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the tilts and powers to score (default: baseline)",
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object, not a table")
-    add_out_folder(parser, "report.html and changes.csv", otherwise="write nothing")
+    add_out_folder(parser, "the report, work order and map layer", otherwise="write nothing")
     add_task_options(parser)
 
 
@@ -33,7 +36,7 @@ def run(arguments: argparse.Namespace) -> int:
     plan = configuration_of(arguments.config, task)
     summary = evaluate(arguments.config, task, arguments.out)
     if arguments.json:
-        print(json.dumps(_flat(task, arguments.config, summary, verdict_on(task, plan)), indent=2))
+        print(json.dumps(_flat(task, arguments.config, plan, summary), indent=2))
     else:
         print(plan_text(task, plan, summary, f"Configuration: {arguments.config}"), end="\n\n")
     if arguments.out is not None:
@@ -44,7 +47,8 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _flat(task: Task, config: str, summary: Summary, verdict: Verdict) -> dict[str, Any]:
+def _flat(task: Task, config: str, plan: Configuration, summary: Summary) -> dict[str, Any]:
+    verdict = verdict_on(task, plan)
     objective, baseline = Objective(task.objective), evaluate("baseline", task)
     after, before = asdict(summary), asdict(baseline)
     gains = {"score_gain": "score"} | {
@@ -63,6 +67,9 @@ def _flat(task: Task, config: str, summary: Summary, verdict: Verdict) -> dict[s
         **{f"baseline_{k}": value for k, value in before.items() if k not in ("roles", "drops")},
         "warning": rate_warning(summary, baseline, objective.unit),
         "changed_cells": verdict.changed_cells,
+        "visits": visits_of(task.scenario, plan),
+        "tilt_warning": tilt_warning(task.scenario, plan),
+        "corridor_outage": kpis_of(task, plan).outage.tolist(),
         "breaches": verdict.breaches,
         "requirements_met": verdict.requirements_met,
         "roles": summary.roles,

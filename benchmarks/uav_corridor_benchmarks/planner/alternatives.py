@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from uav_corridor_benchmarks.planner.verdict import verdict_on
+from uav_corridor_benchmarks.planner.work_order import visits_of
 from uav_corridor_benchmarks.tasks import Task
 from uav_corridor_env import Configuration, Scenario
-from uav_corridor_env.simulation.legal import LegalPlans, settings_of
 
 
 def file_name(scenario: Scenario, alternative: Configuration) -> str:
-    return f"config-visits-{_visits(scenario, alternative)}.csv"
+    return f"config-visits-{visits_of(scenario, alternative)}.csv"
 
 
 def choice_table(
@@ -24,7 +24,7 @@ def choice_table(
         verdict = verdict_on(task, each)
         columns.append(
             [
-                str(_visits(task.scenario, each)),
+                str(visits_of(task.scenario, each)),
                 str(verdict.changed_cells),
                 {True: "met", False: "missed", None: "none"}[verdict.requirements_met],
                 *(finding.after for finding in verdict.findings),
@@ -32,7 +32,3 @@ def choice_table(
             ]
         )
     return [list(row) for row in zip(*columns, strict=True)]
-
-
-def _visits(scenario: Scenario, plan: Configuration) -> int:
-    return int(LegalPlans(scenario).visited(settings_of(plan)).sum())

@@ -11,12 +11,12 @@ from uav_corridor_benchmarks.harness.plugins import as_spec
 from uav_corridor_benchmarks.harness.records import Run, store, tables
 from uav_corridor_benchmarks.harness.records.archive import DamagedRecordError, read_header
 from uav_corridor_benchmarks.planner import output
+from uav_corridor_benchmarks.planner.held_out import held_out
 from uav_corridor_benchmarks.tasks import (
     Summary,
     Task,
     best_known_configuration,
     get_task,
-    scorer_for,
 )
 from uav_corridor_env import Configuration, InputError
 from uav_corridor_env.errors import unknown_name
@@ -43,12 +43,11 @@ def evaluate(
     `config` is a `Configuration`, "baseline", "best-known" or the path of a configuration file.
     """
     task = get_task(task)
-    configuration, scorer = configuration_of(config, task), scorer_for(task)
+    configuration = configuration_of(config, task)
     if out is not None:
         source = "a configuration" if isinstance(config, Configuration) else Path(config).name
         output.write_evaluation(task, configuration, source, Path(out))
-    is_baseline = configuration == task.scenario.baseline
-    return scorer.baseline if is_baseline else scorer.summary(configuration)
+    return held_out(task, configuration).summary
 
 
 def optimize(

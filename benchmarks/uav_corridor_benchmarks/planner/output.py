@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from uav_corridor_benchmarks.planner.alternatives import file_name
-from uav_corridor_benchmarks.planner.work_order import work_order
+from uav_corridor_benchmarks.planner.work_order import changes_csv
 from uav_corridor_benchmarks.tasks import Task
 from uav_corridor_env import Configuration, InputError
 from uav_corridor_env.errors import warn
@@ -18,7 +18,7 @@ from uav_corridor_env.files.writing import (
     write_atomically,
 )
 
-CONFIG, CHANGES, REPORT = "config.csv", "changes.csv", "report.html"
+CONFIG, CHANGES, MAP_LAYER, REPORT = "config.csv", "changes.csv", "plan.geojson", "report.html"
 _NETWORK_REPORT = '<meta name="generator" content="uav-corridor network report'
 _EVALUATION_REPORT = _NETWORK_REPORT + ', evaluate"'
 
@@ -53,36 +53,40 @@ def write_plan(
             alternative.save(path, task.scenario)
         elif not _holds(path, task, alternative):
             warn(f"{path} holds another plan, and is left as it is: move it away, and run again.")
-    _describe(task, plan, folder, command, title, note)
+    _describe(task, plan, folder, command, title, note, alternatives)
 
 
 def write_evaluation(task: Task, configuration: Configuration, source: str, folder: Path) -> None:
-    """Write changes.csv and report.html. They replace earlier ones, but not another plan's."""
+    """Write all but config.csv. The files replace earlier ones, but not another plan's."""
     check_writable(folder)
     own_plan = _holds(folder / CONFIG, task, configuration)
     check_replaceable(folder / REPORT, _NETWORK_REPORT if own_plan else _EVALUATION_REPORT)
     _describe(task, configuration, folder, "evaluate", source, "")
 
 
-def has_own_changes(folder: Path) -> bool:
-    """Whether changes.csv is, to the byte, the one that was written with the folder's report."""
-    path = folder / CHANGES
-    return path.is_file() and is_signed(folder / REPORT, _digest(path.read_bytes()))
+def is_own(path: Path) -> bool:
+    """Whether a file is, to the byte, the one that was written with the report beside it."""
+    return path.is_file() and is_signed(path.with_name(REPORT), _digest(path.read_bytes()))
 
 
 def _describe(
-    task: Task, plan: Configuration, folder: Path, command: str, title: str, note: str
+    task: Task,
+    plan: Configuration,
+    folder: Path,
+    command: str,
+    title: str,
+    note: str,
+    alternatives: Sequence[Configuration] = (),
 ) -> None:
+    from uav_corridor_benchmarks.planner.map_layer import map_layer
     from uav_corridor_benchmarks.planner.report import write_network_report
 
-    path, changes = folder / CHANGES, work_order(task, plan).to_csv()
-    if not path.exists() or has_own_changes(folder):
-        write_atomically(path, changes)
-    elif not path.is_file() or path.read_bytes() != changes:
-        warn(
-            f"{path} was edited or is not this plan's, and is left as it is. The report has the "
-            "work order; for the file, move yours away and run the same command again."
-        )
+    changes, layer = changes_csv(task, plan), map_layer(task, plan)
+    _write_unless_edited(folder / CHANGES, changes)
+    if layer is not None:
+        _write_unless_edited(folder / MAP_LAYER, layer)
+    elif is_own(folder / MAP_LAYER):  # of the report that is about to be replaced
+        (folder / MAP_LAYER).unlink()
     write_network_report(
         task,
         plan,
@@ -91,7 +95,19 @@ def _describe(
         note=note,
         command=command,
         changes_digest=_digest(changes),
+        layer_digest=_digest(layer) if layer else "",
+        alternatives=alternatives,
     )
+
+
+def _write_unless_edited(path: Path, data: bytes) -> None:
+    if not path.exists() or is_own(path):
+        write_atomically(path, data)
+    elif not path.is_file() or path.read_bytes() != data:
+        warn(
+            f"{path} was edited or is not this plan's, and is left as it is. For this plan's, "
+            "move yours away and run the same command again."
+        )
 
 
 def _digest(data: bytes) -> str:

@@ -5,8 +5,10 @@ from pathlib import Path
 
 from uav_corridor_benchmarks.planner import output, wording
 from uav_corridor_benchmarks.planner.alternatives import choice_table
+from uav_corridor_benchmarks.planner.held_out import as_reported, held_out
+from uav_corridor_benchmarks.planner.statements import tilt_warning, weak_points
 from uav_corridor_benchmarks.planner.verdict import Verdict, verdict_on
-from uav_corridor_benchmarks.planner.work_order import number_text, work_order
+from uav_corridor_benchmarks.planner.work_order import Change, changes_in_order, number_text
 from uav_corridor_benchmarks.tasks import Summary, Task, scorer_for
 from uav_corridor_env import Configuration
 
@@ -21,14 +23,21 @@ def plan_text(
     alternatives: Sequence[Configuration] = (),
 ) -> str:
     """The verdict first, if there is one; then `origin`, and `summary` against the baseline's."""
-    scorer, verdict = scorer_for(task), verdict_on(task, plan)
+    scenario, verdict = task.scenario, verdict_on(task, plan)
     parts = [wording.filled(verdict.headline), _breaches(verdict), _findings(verdict)]
-    if verdict.findings and 0 < verdict.changed_cells <= _MOST_LINES:
-        parts.append(_changes(task, plan))
+    if verdict.findings:
+        points = weak_points(task, plan)
+        parts.append("\n".join(wording.filled(f"{topic}: {text}") for topic, text in points))
+    if 0 < verdict.changed_cells <= _MOST_LINES:
+        parts.append(_changes(changes_in_order(task, plan)))
+    if warning := tilt_warning(scenario, plan):
+        parts.append(wording.filled(f"Warning: {warning}"))
     if choices := choice_table(task, plan, alternatives):
-        parts.append(f"The best plans found with fewer visits:\n{wording.aligned(choices)}")
+        parts.append(f"The best plans found, by the visits they take:\n{wording.aligned(choices)}")
     parts.append(f"{wording.task_line(task)}\n{origin}")
-    parts.append(wording.summary_text(summary, scorer.baseline, scorer.objective.unit))
+    today = as_reported(task, scenario.baseline, held_out(task, scenario.baseline).summary)
+    unit = scorer_for(task).objective.unit
+    parts.append(wording.summary_text(as_reported(task, plan, summary), today, unit))
     if warning := wording.limits_warning(task.scenario, plan):
         parts += [wording.filled(f"Warning: {warning}"), wording.LIMITS_BLOCK]
     return "\n\n".join(filter(None, parts))
@@ -36,8 +45,9 @@ def plan_text(
 
 def files_text(folder: Path, with_config: bool = True) -> str:
     lines = [f"Plan:    {folder / output.CONFIG}"] if with_config else []
-    if output.has_own_changes(folder):
-        lines.append(f"Changes: {folder / output.CHANGES}")
+    for label, name in (("Changes:", output.CHANGES), ("Map:", output.MAP_LAYER)):
+        if output.is_own(folder / name):
+            lines.append(f"{label:9}{folder / name}")
     return "\n".join([*lines, f"Report:  {folder / output.REPORT}"])
 
 
@@ -53,16 +63,17 @@ def _findings(verdict: Verdict) -> str:
     return wording.aligned([("", "today", "this plan", "required"), *rows]) if rows else ""
 
 
-def _changes(task: Task, plan: Configuration) -> str:
-    def shift(pair: tuple[float, float]) -> str:
-        return " to ".join(dict.fromkeys(map(number_text, pair)))
+def _changes(changes: Sequence[Change]) -> str:
+    def shift(pair: tuple[float, float] | None) -> str:
+        return " to ".join(dict.fromkeys(map(number_text, pair or ())))
 
-    rows = [
-        (
-            f"{step}. {wording.cell_label(each.cell)}",
-            shift(each.downtilt_deg),
-            shift(each.power_dbm),
+    two_kinds = changes[0].bracket_deg is not None
+    tilts = ["bracket (°)", "electrical (°)"] if two_kinds else ["downtilt (°)"]
+    rows, digits = [["", *tilts, "power (dBm)", "visit"]], len(str(len(changes)))
+    for step, each in enumerate(changes, 1):
+        name = f"{step:{digits}}. {wording.cell_and_site(each.cell)}"
+        pairs = (
+            [each.bracket_deg, each.electrical_downtilt_deg] if two_kinds else [each.downtilt_deg]
         )
-        for step, each in enumerate(work_order(task, plan).changes, 1)
-    ]
-    return wording.aligned([("", "downtilt (°)", "power (dBm)"), *rows])
+        rows.append([name, *map(shift, pairs), shift(each.power_dbm), each.needs_visit])
+    return wording.aligned(rows)

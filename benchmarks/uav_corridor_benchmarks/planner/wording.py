@@ -16,6 +16,7 @@ _NOTABLE_RATE_LOSS = 0.1
 LIMITS_BLOCK = """\
 [limits]
 downtilt_deg = [-15, 15]    # negative is up
+remote_downtilt_deg = [0, 10]
 tilt_step_deg = 1
 power_change_db = [-3, 0]
 power_step_db = 1
@@ -34,7 +35,7 @@ class FigureRow(NamedTuple):
 
 
 def summary_rows(summary: Summary, baseline: Summary, unit: str) -> list[FigureRow]:
-    """The score, the figures of each population that is present, and the active BSs."""
+    """The score, each population's figures and the active BSs, of summaries `as_reported`."""
     decimals = _score_decimals(baseline, unit)
     rows = [_difference("score", unit, baseline.score, summary.score, decimals)]
     for key, name in POPULATIONS.items():
@@ -45,7 +46,8 @@ def summary_rows(summary: Summary, baseline: Summary, unit: str) -> list[FigureR
             rates = (getattr(each, f"{key}_{figure}") for each in (baseline, summary))
             rows.append(_ratio(f"{name} {label}", *rates))
         before, after = (100 * getattr(each, f"{key}_outage") for each in (baseline, summary))
-        rows.append(_difference(f"{name} outage", "%", before, after, 1, good=-1))
+        label = "UAV outage on the worst corridor" if key == "uav" else "ground outage"
+        rows.append(_difference(label, "%", before, after, 1, good=-1))
     total = f"of {len(summary.roles)}"
     return [*rows, _difference("active BSs", total, baseline.active_bs, summary.active_bs, 0, 0)]
 
@@ -80,6 +82,12 @@ def filled(text: str) -> str:
 
 def cell_label(cell: Cell) -> str:
     return cell.name or f"{cell.site}/{cell.azimuth_deg:g}°"
+
+
+def cell_and_site(cell: Cell) -> str:
+    """On one line."""
+    name = cell.name or f"the {cell.azimuth_deg:g}° cell"
+    return " ".join(f"{name} at site {cell.site}".split())
 
 
 def limits_warning(scenario: Scenario, plan: Configuration) -> str | None:
@@ -155,15 +163,15 @@ def _score_decimals(baseline: Summary, unit: str) -> int:
 def _difference(
     label: str, unit: str, before: float, after: float, decimals: int, good: int = 1
 ) -> FigureRow:
-    change = round(after - before, decimals)
+    change = round(after, decimals) - round(before, decimals)  # so that the row adds up
     shown = f"{change:+.{decimals}f}" if change else f"{0:.{decimals}f}"
     figures = (f"{value:z.{decimals}f}" for value in (before, after))
     return FigureRow(label, unit, next(figures), next(figures), shown, _trend(good * change))
 
 
 def _ratio(label: str, before: float, after: float) -> FigureRow:
-    percent = round(100 * (after / before - 1))
-    shown = f"×{after / before:,.1f}" if percent >= 100 else f"{percent:+}%" if percent else "0%"
+    percent = round(100 * (after / before - 1), 1)
+    shown = f"{after / before - 1:+z,.1%}"
     return FigureRow(label, "Mbit/s", rate_text(before), rate_text(after), shown, _trend(percent))
 
 

@@ -1,44 +1,57 @@
 """A plan as a list of changes: in which order, what each brings, and which need a visit."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from uav_corridor_agents.search import Kpis, apply_order
 from uav_corridor_benchmarks.planner.verdict import estimator_for, kpis_of
 from uav_corridor_benchmarks.tasks import Task, scorer_for
 from uav_corridor_benchmarks.tasks.scoring import Scorer
-from uav_corridor_env import Cell, Configuration
+from uav_corridor_env import Cell, Configuration, Scenario
 from uav_corridor_env.files.cells.configuration_file import inert
+from uav_corridor_env.files.geography import Projection
 from uav_corridor_env.files.writing import csv_bytes
 from uav_corridor_env.scenario.bounds import SAME_SETTING
 from uav_corridor_env.simulation.legal import settings_of
 
-REMOTE_DOWNTILT_DEG = (0.0, 10.0)  # what remote electrical tilt usually reaches
+REMOTE_DOWNTILT_DEG = (0.0, 10.0)  # what is assumed of a scenario that gives no reach
 _FEW_CHANGES = 12
 # A longer order shares the work of so many readings among its steps, within so many links.
 _SHARED_READINGS, _MOST_LINKS = 3, 3e9
 
+_Pair = tuple[float, float]
+
 
 class Change(NamedTuple):
-    """Pairs are (today's, the plan's)."""
+    """Pairs are (old, new). `bracket_deg` is None without the two kinds of tilt."""
 
     bs: int
     cell: Cell
-    downtilt_deg: tuple[float, float]
-    power_dbm: tuple[float, float]
+    downtilt_deg: _Pair
+    power_dbm: _Pair
+    bracket_deg: _Pair | None = None
 
     @property
-    def electrical_downtilt_deg(self) -> tuple[float, float] | None:
-        """The whole change goes to this part. None unless the mechanical part is known."""
-        if (mechanical_deg := self.cell.mechanical_downtilt_deg) is None:
+    def mechanical_downtilt_deg(self) -> _Pair | None:
+        """Without the two kinds of tilt it stays as the table has it, if it does."""
+        given_deg = self.cell.mechanical_downtilt_deg
+        return self.bracket_deg or (None if given_deg is None else (given_deg, given_deg))
+
+    @property
+    def electrical_downtilt_deg(self) -> _Pair | None:
+        if (mechanical_deg := self.mechanical_downtilt_deg) is None:
             return None
-        return self.downtilt_deg[0] - mechanical_deg, self.downtilt_deg[1] - mechanical_deg
+        return self.downtilt_deg[0] - mechanical_deg[0], self.downtilt_deg[1] - mechanical_deg[1]
 
     @property
     def needs_visit(self) -> str:
         """Whether the new tilt is out of remote reach: "yes", "no" or "unknown"."""
+        if self.bracket_deg:
+            return "no" if self.bracket_deg[0] == self.bracket_deg[1] else "yes"
         low, high = REMOTE_DOWNTILT_DEG
         old, new = self.electrical_downtilt_deg or self.downtilt_deg
         if abs(new - old) <= SAME_SETTING:
@@ -48,31 +61,36 @@ class Change(NamedTuple):
         reached = min(low, old) - SAME_SETTING <= new <= max(high, old) + SAME_SETTING
         return "no" if reached else "yes"
 
+    def facts(self) -> dict[str, Any]:
+        """By the names of changes.csv, and in its order. What is not known is None."""
+
+        def old_and_new(name: str, pair: _Pair | None) -> dict[str, float | None]:
+            return {f"old_{name}": pair and pair[0], f"new_{name}": pair and pair[1]}
+
+        cell, mechanical_deg = self.cell, self.mechanical_downtilt_deg
+        return {
+            "bs": self.bs,
+            "site": cell.site,
+            "cell": cell.name,
+            "azimuth_deg": cell.azimuth_deg,
+            **old_and_new("downtilt_deg", self.downtilt_deg),
+            **old_and_new("power_dbm", self.power_dbm),
+            "mechanical_downtilt_deg": mechanical_deg and mechanical_deg[1],
+            **old_and_new("electrical_downtilt_deg", self.electrical_downtilt_deg),
+            "needs_visit": self.needs_visit,
+            **old_and_new("mechanical_downtilt_deg", mechanical_deg),
+            "cell_id": cell.cell_id,
+            "height_m": cell.height_m,
+        }
+
 
 @dataclass(frozen=True)
 class WorkOrder:
-    """`readings` are by the number of changes made, from 0. `rough` ones are on fewer drops."""
+    """`readings` are by the number of changes made. If `rough`, all but the ends take less work."""
 
     changes: list[Change]
     readings: dict[int, Kpis]
     rough: bool
-
-    def to_csv(self) -> bytes:
-        split = any(change.electrical_downtilt_deg for change in self.changes)
-        header = ["step", "bs", "site", "cell", "azimuth_deg", "old_downtilt_deg"]
-        header += ["new_downtilt_deg", "old_power_dbm", "new_power_dbm"]
-        parts = ["mechanical", "old_electrical", "new_electrical"] if split else []
-        rows = [[*header, *(f"{part}_downtilt_deg" for part in parts), "needs_visit"]]
-        for step, change in enumerate(self.changes, 1):
-            cell = change.cell
-            numbers: list[float | None] = [cell.azimuth_deg]
-            numbers += [*change.downtilt_deg, *change.power_dbm]
-            if split:
-                numbers.append(cell.mechanical_downtilt_deg)
-                numbers += change.electrical_downtilt_deg or (None, None)
-            names = [str(step), str(change.bs), inert(cell.site), inert(cell.name)]
-            rows.append([*names, *map(number_text, numbers), change.needs_visit])
-        return csv_bytes(rows, for_excel=True)
 
 
 def number_text(value: float | None) -> str:
@@ -80,35 +98,96 @@ def number_text(value: float | None) -> str:
     return "" if value is None else f"{round(value, 2):zg}"
 
 
-def work_order(task: Task, configuration: Configuration) -> WorkOrder:
-    order, readings, rough = _measured(scorer_for(task), configuration)
-    today, plan = settings_of(task.scenario.baseline).tolist(), settings_of(configuration).tolist()
-    changes = [
-        Change(
-            bs, task.scenario.cells[bs], (-today[0][bs], -plan[0][bs]), (today[1][bs], plan[1][bs])
-        )
-        for bs in order
+def changes_between(scenario: Scenario, old: Configuration, new: Configuration) -> list[Change]:
+    """By BS."""
+    tilts_deg, powers_dbm = np.stack([settings_of(old), settings_of(new)], axis=-1)
+    differs = (np.ptp(tilts_deg, axis=1) > SAME_SETTING) | (
+        np.ptp(powers_dbm, axis=1) > SAME_SETTING
+    )
+    return [
+        _change(scenario, bs, tilts_deg[bs], powers_dbm[bs])
+        for bs in np.flatnonzero(differs).tolist()
     ]
-    return WorkOrder(changes, readings, rough)
+
+
+def _change(scenario: Scenario, bs: int, tilts_deg: np.ndarray, powers_dbm: np.ndarray) -> Change:
+    brackets = scenario._brackets
+    return Change(
+        bs,
+        scenario.cells[bs],
+        tuple((0.0 - tilts_deg).tolist()),
+        tuple(powers_dbm.tolist()),
+        tuple(brackets.downtilt_deg([bs, bs], tilts_deg).tolist()) if brackets else None,
+    )
+
+
+def visits_of(scenario: Scenario, plan: Configuration) -> int:
+    """The cells that are sure to need one."""
+    changes = changes_between(scenario, scenario.baseline, plan)
+    return sum(change.needs_visit == "yes" for change in changes)
+
+
+def changes_in_order(task: Task, plan: Configuration) -> list[Change]:
+    by_bs = {each.bs: each for each in changes_between(task.scenario, task.scenario.baseline, plan)}
+    return [by_bs[bs] for bs in _order(scorer_for(task), plan)]
 
 
 @lru_cache(maxsize=4)
-def _measured(
-    scorer: Scorer, configuration: Configuration
-) -> tuple[list[int], dict[int, Kpis], bool]:
-    task, scenario = scorer.task, scorer.task.scenario
-    order = apply_order(scenario, scorer.objective, configuration)
+def _order(scorer: Scorer, plan: Configuration) -> list[int]:
+    return apply_order(scorer.task.scenario, scorer.objective, plan)
+
+
+def degrees_of(origin_deg: _Pair, points_m: np.ndarray) -> np.ndarray:
+    """[point, (latitude, longitude)] of [point, (x, y)]."""
+    x_m, y_m = points_m.T.tolist()
+    lon, lat = Projection(origin_deg)._project(x_m, y_m, inverse=True)
+    return np.column_stack([lat, lon])
+
+
+def positions(scenario: Scenario, changes: list[Change]) -> tuple[list[str], list[list[str]]]:
+    """The names of two coordinates, and each cell's: in degrees, where those are known."""
+    points = np.reshape([(each.cell.x_m, each.cell.y_m) for each in changes], (-1, 2))
+    names, decimals = ["x_m", "y_m"], 1
+    if (origin_deg := scenario.layout.origin_deg) is not None:
+        points, names, decimals = degrees_of(origin_deg, points), ["lat", "lon"], 6
+    return names, [[f"{value:z.{decimals}f}" for value in point] for point in points]
+
+
+def changes_csv(task: Task, plan: Configuration) -> bytes:
+    def text(value: str | float | None) -> str:
+        return inert(value) if isinstance(value, str) else number_text(value)
+
+    scenario, changes = task.scenario, changes_in_order(task, plan)
+    keys = [*Change(0, scenario.cells[0], (0, 0), (0, 0)).facts()]
+    if not any(change.mechanical_downtilt_deg for change in changes):
+        keys = [key for key in keys if "mechanical" not in key and "electrical" not in key]
+    names, places = positions(scenario, changes)
+    rows = [["step", *keys, *names]]
+    for step, (change, place) in enumerate(zip(changes, places, strict=True), 1):
+        facts = change.facts()
+        rows.append([str(step), *(text(facts[key]) for key in keys), *place])
+    return csv_bytes(rows, for_excel=True)
+
+
+def work_order(task: Task, plan: Configuration) -> WorkOrder:
+    scenario, changes = task.scenario, changes_in_order(task, plan)
+    order, last = [change.bs for change in changes], len(changes)
 
     def after(count: int) -> Configuration:
         settings = settings_of(scenario.baseline)
-        settings[:, order[:count]] = settings_of(configuration)[:, order[:count]]
+        settings[:, order[:count]] = settings_of(plan)[:, order[:count]]
         return Configuration(*settings)
 
-    if len(order) <= _FEW_CHANGES:
-        counts = range(len(order) + 1) if order else ()
-        return order, {count: kpis_of(task, after(count)) for count in counts}, False
-    # A reading takes at least one drop, so a huge order is read at every few steps.
-    stride = math.ceil(len(order) * scenario.n_users * scenario.n_bs / _MOST_LINKS)
-    read = {*range(_FEW_CHANGES), *range(0, len(order), stride), len(order)}
-    gauge = estimator_for(task, _SHARED_READINGS / len(read))
-    return order, {count: gauge.read(after(count)) for count in sorted(read)}, True
+    today = kpis_of(task, scenario.baseline)
+    if last <= _FEW_CHANGES:
+        between = {count: kpis_of(task, after(count)) for count in range(1, last)}
+    else:
+        # A reading takes at least one drop, so a huge order is read at every few steps.
+        stride = math.ceil(last * scenario.n_users * scenario.n_bs / _MOST_LINKS)
+        counts = sorted({*range(1, _FEW_CHANGES), *range(stride, last, stride)})
+        estimator = estimator_for(task, _SHARED_READINGS / (len(counts) + 1))
+        # On the same users, a rate's change is far more precise than the rate.
+        scale = today.rates_mbps / estimator.read(scenario.baseline).rates_mbps
+        readings = ((count, estimator.read(after(count))) for count in counts)
+        between = {count: replace(r, rates_mbps=scale * r.rates_mbps) for count, r in readings}
+    return WorkOrder(changes, {0: today, **between, last: kpis_of(task, plan)}, last > _FEW_CHANGES)

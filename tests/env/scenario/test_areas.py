@@ -47,9 +47,10 @@ def test_tiles_cover_it(count):
 
 def test_the_reports_tiles_average_to_the_whole():
     sinr_db = Simulator(SCENARIO).sample(SCENARIO.baseline, seed=0, drops=5).sinr_db
-    [row] = corridor_rows(SCENARIO, corridor_profiles(SCENARIO, [SCENARIO.baseline]), [])
+    [[profile]] = corridor_profiles(SCENARIO, [SCENARIO.baseline])
+    [row] = corridor_rows(SCENARIO, [[profile]], [])
     assert float(row["mean"][0]) == pytest.approx(sinr_db.mean(), abs=0.15)
-    assert float(row["outage"][0]) == pytest.approx(100 * np.mean(sinr_db < -5), abs=1)
+    assert profile.mean(profile.outage) == pytest.approx(np.mean(sinr_db < -5), abs=0.01)
     shares = [float(part["span"].partition("%")[0]) for part in row["stretches"]]
     assert sum(shares) == pytest.approx(100, abs=0.5)
 

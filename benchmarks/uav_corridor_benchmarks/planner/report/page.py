@@ -14,6 +14,8 @@ from matplotlib import style
 from matplotlib.figure import Figure
 
 from uav_corridor_benchmarks.planner import wording
+from uav_corridor_benchmarks.planner.alternatives import choice_table
+from uav_corridor_benchmarks.planner.held_out import as_reported, held_out
 from uav_corridor_benchmarks.planner.report import figures, order_figures
 from uav_corridor_benchmarks.planner.report.antenna_figures import pattern_figure
 from uav_corridor_benchmarks.planner.report.corridor_figures import (
@@ -33,6 +35,7 @@ from uav_corridor_benchmarks.planner.report.tables import (
     order_rows,
     step_figures,
 )
+from uav_corridor_benchmarks.planner.statements import assumptions, tilt_warning, weak_points
 from uav_corridor_benchmarks.planner.verdict import kpis_of, verdict_on
 from uav_corridor_benchmarks.planner.work_order import REMOTE_DOWNTILT_DEG, WorkOrder, work_order
 from uav_corridor_benchmarks.reports.pictures import figure_bytes
@@ -64,35 +67,43 @@ def write_network_report(
     note: str = "",
     command: str = "",
     changes_digest: str = "",
+    layer_digest: str = "",
+    alternatives: Sequence[Configuration] = (),
 ) -> None:
     """Write the page to `path`, whole or not at all. `note` says where the plan came from.
 
-    `command` and `changes_digest` go into the page's metadata, by which a command knows its own
-    report and the changes.csv beside it.
+    `command` and the digests go into the page's metadata, by which a command knows its own report,
+    and the changes.csv and plan.geojson beside it. `alternatives` take fewer visits.
     """
     task = get_task(task)
     scenario, scorer = task.scenario, scorer_for(task)
     scenario.check(configuration)
-    sides, summaries = {"baseline": scenario.baseline}, [scorer.baseline]
+    sides = {"baseline": scenario.baseline}
     if configuration != scenario.baseline:
         sides["plan"] = configuration
-        summaries.append(scorer.summary(configuration))
+    summaries = [as_reported(task, each, held_out(task, each).summary) for each in sides.values()]
     profiles = corridor_profiles(scenario, list(sides.values()))
     order, verdict = work_order(task, configuration), verdict_on(task, configuration)
-    readings = [kpis_of(task, each) for each in sides.values() if verdict.findings]
+    outages = [kpis_of(task, each).outage for each in sides.values()]
     with _drawing():
         pictures = _pictures(task, sides, summaries, dict(zip(sides, profiles, strict=True)))
         if order.changes:
             pictures |= _order_pictures(task, configuration, order)
-    comparison = (summaries[-1], scorer.baseline, scorer.objective.unit)
+    comparison = (summaries[-1], summaries[0], scorer.objective.unit)
+    score, *rows = wording.summary_rows(*comparison)
     page = _template().render(
         title=title or f"{task.name}: network report",
         note=note,
         command=command,
         changes_digest=changes_digest,
+        layer_digest=layer_digest,
         verdict=verdict,
+        weak_points=weak_points(task, configuration),
+        assumptions=assumptions(scenario),
+        tilt_warning=tilt_warning(scenario, configuration),
+        choices=choice_table(task, configuration, alternatives),
         order=order,
-        steps=order_rows(order),
+        steps=order_rows(scenario, order),
         today=step_figures(order, 0) if order.changes else [],
         remote_deg=REMOTE_DOWNTILT_DEG,
         scenario_warnings=scenario.warnings,
@@ -106,12 +117,13 @@ def write_network_report(
         metric=METRICS.get(scorer.objective.metric_name or ""),
         threshold_db=outage_threshold_db(scenario),
         compared=len(sides) > 1,
-        better=wording.beats_baseline(summaries[-1], scorer.baseline),
-        rows=wording.summary_rows(*comparison),
+        better=wording.beats_baseline(summaries[-1], summaries[0]),
+        score=score,
+        rows=rows,
         warning=wording.rate_warning(*comparison),
         precision=wording.precision_note(summaries[-1], scorer.objective.unit),
         cells=cell_rows(scenario, list(sides.values()), summaries),
-        corridors=corridor_rows(scenario, profiles, readings),
+        corridors=corridor_rows(scenario, profiles, outages),
         pictures=pictures,
         least_snr_db=LEAST_SNR_DB,
     )

@@ -7,22 +7,22 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_corridor_benchmarks.tasks import HELD_OUT_SEED, Task, scorer_for
+from uav_corridor_benchmarks.planner.held_out import held_out
+from uav_corridor_benchmarks.tasks import HELD_OUT_SEED, Task
 from uav_corridor_env import Area, Configuration, Corridor, Route, Scenario, Simulator, Sky
 from uav_corridor_env.scenario.regions import tiles_of
+from uav_corridor_env.scenario.stretches import cut, flown_m
 from uav_corridor_env.simulation.legal import outage_threshold_db
 
 _Array = NDArray[np.float64]
 
 CDF_LEVELS = np.linspace(0.0025, 0.9975, 399)
-_CDF_USERS = 2_000_000
 _MAP_USERS, _MAP_SQUARES, _LEAST_USERS_A_SQUARE = 600_000, 56, 10
 
 _STRETCH_M, _LAYER_M = 20.0, 25.0
 _MOST_STRETCHES_EACH, _MOST_STRETCHES = 80, 2400
 _UAVS_PER_STRETCH = (40, 1000)
 _PROBE_USERS, _PROBE_LINKS = 1_000_000, 500_000_000
-_WIDEST_ROUTE_M = 10_000
 
 
 @dataclass(frozen=True)
@@ -35,15 +35,8 @@ class Distributions:
 
 def distributions(task: Task, configuration: Configuration) -> Distributions:
     """Of the users in the task's held-out drops."""
-    scenario = task.scenario
-    kept, drops = [], 0
-    for sample in scorer_for(task).samples(configuration):
-        values = np.array([sample.sinr_db, sample.rate_mbps], np.float32)
-        kept.append(values.reshape(2, sample.drops, -1))
-        drops += sample.drops
-        if drops * scenario.n_users >= _CDF_USERS:
-            break
-    parts = np.split(np.concatenate(kept, axis=1), [scenario.n_gues], axis=2)
+    users = held_out(task, configuration)
+    parts = np.split(np.array([users.sinr_db, users.rate_mbps]), [task.scenario.n_gues], axis=2)
     present = {key: part for key, part in zip(("gue", "uav"), parts, strict=True) if part.size}
     sinr_db, rate_mbps = (
         {key: np.quantile(np.sort(part[i], axis=None), CDF_LEVELS) for key, part in present.items()}
@@ -62,14 +55,12 @@ class RateChanges:
 
 def rate_changes(task: Task, configuration: Configuration) -> RateChanges:
     """Against the baseline, for the same users of the held-out drops."""
-    scorer, parts, users = scorer_for(task), [], 0
-    pairs = zip(scorer.samples(task.scenario.baseline), scorer.samples(configuration), strict=True)
-    for before, after in pairs:
-        gains = np.log(after.rate_mbps / before.rate_mbps)
-        parts.append(np.array([before.x_m, before.y_m, gains])[:, ~before.is_uav])
-        if (users := users + parts[-1].shape[1]) >= _MAP_USERS:
-            break
-    x_m, y_m, gains = np.concatenate(parts, axis=1)
+    scenario = task.scenario
+    before, after = held_out(task, scenario.baseline), held_out(task, configuration)
+    ground = np.s_[: -(-_MAP_USERS // scenario.n_gues), : scenario.n_gues]
+    gains = np.log(after.rate_mbps[ground] / before.rate_mbps[ground]).ravel()
+    x_m = before.east_m[ground].ravel().astype(float) + scenario.centre_m[0]
+    y_m = before.north_m[ground].ravel().astype(float) + scenario.centre_m[1]
     side_m = max(np.ptp(x_m), np.ptp(y_m), 1) / _MAP_SQUARES
     east_m, north_m = (np.arange(v.min(), v.max() + side_m * 1.001, side_m) for v in (x_m, y_m))
     counts, sums = (
@@ -164,27 +155,14 @@ def _profile(
 def _cut(
     corridor: Area | Corridor | Route | Sky, most: int
 ) -> tuple[_Array, tuple[Area | Route | Sky, ...]]:
-    def edges(start_m: float, end_m: float, step_m: float) -> _Array:
-        count = int(np.clip(round((end_m - start_m) / step_m), 1, most))
-        return np.linspace(start_m, end_m, count + 1)
+    def count(length_m: float, step_m: float) -> int:
+        return int(np.clip(round(length_m / step_m), 1, most))
 
     if isinstance(corridor, Sky):
-        heights_m = edges(*corridor.height_m, _LAYER_M)
+        low_m, high_m = corridor.height_m
+        heights_m = np.linspace(low_m, high_m, count(high_m - low_m, _LAYER_M) + 1)
         return heights_m, tuple(Sky(height_m=layer) for layer in pairwise(heights_m.tolist()))
     if isinstance(corridor, Area):
         tiles, sizes_m2 = tiles_of(corridor, 4 * most - 3, _STRETCH_M)
         return np.r_[0, 100 * sizes_m2.cumsum() / sizes_m2.sum()], tuple(tiles)
-
-    points_m = np.array(corridor.waypoints_m)
-    flown_m = np.r_[0, np.linalg.norm(np.diff(points_m, axis=0), axis=1).cumsum()]
-    edges_m = edges(0, flown_m[-1], _STRETCH_M)
-    ends_m = np.column_stack([np.interp(edges_m, flown_m, axis) for axis in points_m.T])
-    ends_m = ends_m.clip(points_m.min(axis=0), points_m.max(axis=0))
-    routes = []
-    for i, (start_m, end_m) in enumerate(pairwise(edges_m)):
-        bends_m = points_m[(flown_m > start_m) & (flown_m < end_m)]
-        waypoints_m = tuple(map(tuple, np.vstack([ends_m[i], bends_m, ends_m[i + 1]]).tolist()))
-        routes.append(
-            Route(waypoints_m=waypoints_m, width_m=min(corridor.width_m, _WIDEST_ROUTE_M))
-        )
-    return edges_m, tuple(routes)
+    return cut(corridor, count(flown_m(corridor)[-1], _STRETCH_M))

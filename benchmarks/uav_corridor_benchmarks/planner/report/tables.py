@@ -5,31 +5,29 @@ from typing import Any
 
 import numpy as np
 
-from uav_corridor_agents.search import Kpis
 from uav_corridor_benchmarks.planner.report.figures import ROLE_NAMES
 from uav_corridor_benchmarks.planner.report.survey import Profile
 from uav_corridor_benchmarks.planner.wording import cell_label, rate_text
-from uav_corridor_benchmarks.planner.work_order import WorkOrder, number_text
+from uav_corridor_benchmarks.planner.work_order import WorkOrder, number_text, positions
 from uav_corridor_benchmarks.tasks import Summary
 from uav_corridor_env import Area, Configuration, Scenario, Sky
 
 
-def order_rows(order: WorkOrder) -> list[dict[str, Any]]:
+def order_rows(scenario: Scenario, order: WorkOrder) -> list[dict[str, Any]]:
     """A row for each change, with the figures after it."""
-    rows = []
-    for step, change in enumerate(order.changes, 1):
-        electrical_deg = change.electrical_downtilt_deg or (None,)
-        rows.append(
-            {
-                "change": change,
-                "downtilt": [*map(number_text, change.downtilt_deg)],
-                "mechanical": number_text(change.cell.mechanical_downtilt_deg),
-                "electrical": [*map(number_text, electrical_deg)],
-                "power": [*map(number_text, change.power_dbm)],
-                "figures": step_figures(order, step),
-            }
-        )
-    return rows
+    _, places = positions(scenario, order.changes)
+    return [
+        {
+            "change": change,
+            "position": ", ".join(place),
+            "downtilt": [*map(number_text, change.downtilt_deg)],
+            "mechanical": [*map(number_text, change.mechanical_downtilt_deg or (None,))],
+            "electrical": [*map(number_text, change.electrical_downtilt_deg or (None,))],
+            "power": [*map(number_text, change.power_dbm)],
+            "figures": step_figures(order, step),
+        }
+        for step, (change, place) in enumerate(zip(order.changes, places, strict=True), 1)
+    ]
 
 
 def step_figures(order: WorkOrder, step: int) -> list[str]:
@@ -65,9 +63,9 @@ def cell_rows(
 
 
 def corridor_rows(
-    scenario: Scenario, profiles: Sequence[Sequence[Profile]], readings: Sequence[Kpis]
+    scenario: Scenario, profiles: Sequence[Sequence[Profile]], outages: Sequence[np.ndarray]
 ) -> list[dict[str, Any]]:
-    """`profiles` is [configuration][corridor]. Outages are the verdict's `readings`, if any."""
+    """`profiles` and `outages` are [configuration][corridor]."""
     rows = []
     for i, (corridor, *each) in enumerate(zip(scenario.corridors, *profiles, strict=True)):
         sky = isinstance(corridor, Sky)
@@ -76,7 +74,6 @@ def corridor_rows(
             heights_m = list(corridor.height_m)
         else:
             heights_m = [height_m for _, _, height_m in corridor.waypoints_m]
-        outages = [r.outage[i] for r in readings] or [p.mean(p.outage) for p in each]
         rows.append(
             {
                 "name": f"{i + 1}. {name}" if name else f"Corridor {i + 1}",
@@ -86,7 +83,7 @@ def corridor_rows(
                 "height": _span(min(heights_m), max(heights_m)),
                 "mean": [f"{profile.mean(profile.mean_sinr_db):z.1f}" for profile in each],
                 "weakest": [f"{profile.mean_sinr_db.min():z.1f}" for profile in each],
-                "outage": [f"{100 * outage:.1f}" for outage in outages],
+                "outage": [f"{100 * outage[i]:.1f}" for outage in outages],
                 "handovers": [str(len(profile.runs()) - 1) for profile in each],
                 "stretches": [] if sky else _stretch_rows(scenario, each[-1]),
             }
@@ -107,7 +104,6 @@ def _stretch_rows(scenario: Scenario, profile: Profile) -> list[dict[str, Any]]:
             "label": cell_label(scenario.cells[bs]),
             "share": f"{100 * profile.mean(profile.serving_share, run):.0f}",
             "mean": f"{profile.mean(profile.mean_sinr_db, run):z.1f}",
-            "outage": f"{100 * profile.mean(profile.outage, run):.1f}",
         }
         for span, run in parts
     ]

@@ -1,0 +1,59 @@
+"""One pass over a plan's held-out drops, which its summary and its figures share."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uav_corridor_benchmarks.planner.verdict import kpis_of
+from uav_corridor_benchmarks.tasks import Summary, Task, scorer_for
+from uav_corridor_benchmarks.tasks.scoring import Scorer
+from uav_corridor_benchmarks.tasks.summary import summarize
+from uav_corridor_env import Configuration, Sample
+
+_KEPT_USERS = 2_000_000
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    """The arrays are [drop, user], of the first drops, with the ground's users first."""
+
+    summary: Summary
+    sinr_db: NDArray[np.float32]
+    rate_mbps: NDArray[np.float32]
+    east_m: NDArray[np.float32]  # of the scenario's centre
+    north_m: NDArray[np.float32]
+
+
+def held_out(task: Task, configuration: Configuration) -> HeldOut:
+    return _simulated(scorer_for(task), configuration)
+
+
+def as_reported(task: Task, configuration: Configuration, summary: Summary) -> Summary:
+    """With the verdict's figures, so that none has two values. UAV outage is the worst one."""
+    kpis = kpis_of(task, configuration)
+    if task.scenario.n_uavs:
+        summary = replace(summary, uav_outage=float(kpis.outage.max()))
+    if task.scenario.n_gues:
+        median_mbps, p5_mbps = kpis.ground_mbps.tolist()
+        summary = replace(summary, gue_median_rate_mbps=median_mbps, gue_p5_rate_mbps=p5_mbps)
+    return summary
+
+
+@lru_cache(maxsize=2)  # today's and a plan's
+def _simulated(scorer: Scorer, configuration: Configuration) -> HeldOut:
+    scenario, kept = scorer.task.scenario, []
+
+    def samples() -> Iterator[Sample]:
+        users, (x_m, y_m) = 0, scenario.centre_m
+        for sample in scorer.samples(configuration):
+            if users < _KEPT_USERS:
+                rows = [sample.sinr_db, sample.rate_mbps, sample.x_m - x_m, sample.y_m - y_m]
+                kept.append(np.array(rows, np.float32).reshape(len(rows), sample.drops, -1))
+                users += sample.drops * scenario.n_users
+            yield sample
+
+    summary = summarize(samples(), scenario, configuration, scorer.objective)
+    return HeldOut(summary, *np.concatenate(kept, axis=1))
