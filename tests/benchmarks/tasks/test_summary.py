@@ -100,11 +100,11 @@ def test_the_text_gives_each_figure_with_its_change():
     assert lines >= {
         "score (dB) 1.00 11.00 +10.00",
         "ground mean SINR (dB) 7.00 7.00 0.00",
-        "ground median rate (Mbit/s) 2.00 0.500 -75%",
-        "ground 5th-percentile rate (Mbit/s) 0.200 0.200 0%",
+        "ground median rate (Mbit/s) 2.00 0.500 -75.0%",
+        "ground 5th-percentile rate (Mbit/s) 0.200 0.200 +0.0%",
         "UAV mean SINR (dB) -5.00 15.00 +20.00",
-        "UAV median rate (Mbit/s) 0.100 0.400 ×4.0",
-        "UAV outage (%) 50.0 0.0 -50.0",
+        "UAV median rate (Mbit/s) 0.100 0.400 +300.0%",
+        "UAV outage on the worst corridor (%) 50.0 0.0 -50.0",
         "active BSs (of 3) 3 2 -1",
     }
 
