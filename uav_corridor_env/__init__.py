@@ -26,6 +26,7 @@ from uav_corridor_env.scenario import (
     Scenario,
     Sky,
 )
+from uav_corridor_env.scenario.measurements import Measurement
 from uav_corridor_env.scenario.uncertainty import Uncertainty
 from uav_corridor_env.simulation.counters import Counters
 from uav_corridor_env.simulation.sample import Sample
@@ -46,6 +47,7 @@ __all__ = [
     "InputWarning",
     "Layout",
     "Limits",
+    "Measurement",
     "Pattern",
     "Radio",
     "Requirements",

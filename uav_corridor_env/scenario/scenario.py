@@ -29,6 +29,8 @@ from uav_corridor_env.scenario.geometry import seen_from_panel
 from uav_corridor_env.scenario.layout import Cell, Layout, cells_of
 from uav_corridor_env.scenario.limits import Limits, Requirements, check_height_margin
 from uav_corridor_env.scenario.map_warnings import checked_channel
+from uav_corridor_env.scenario.measurements import Measurement, observation_to_plain
+from uav_corridor_env.scenario.observations import Observation
 from uav_corridor_env.scenario.radio import Ground, Radio
 from uav_corridor_env.scenario.ranges import Range, ranges_of
 from uav_corridor_env.scenario.sections import build_sections, keys_of, to_plain
@@ -53,6 +55,10 @@ class Scenario(Checked):
     limits: Limits | None = checked(instance(Limits), None)
     requirements: Requirements | None = checked(instance(Requirements), None)
     uncertainty: Uncertainty | None = checked(instance(Uncertainty), None)
+    # What they hold counts, and not their paths: see `_observations`.
+    measurements: tuple[Measurement, ...] = checked(
+        sequence(instance(Measurement), 0, 1000), (), remark=True
+    )
     warnings: tuple[str, ...] = checked(sequence(text, 0, 10**6), (), remark=True)
 
     def __post_init__(self) -> None:
@@ -82,6 +88,14 @@ class Scenario(Checked):
         if self.limits is not None:
             _ = self._ranges  # which refuses limits that contradict each other
             check_reach(self.limits)
+        self._read_measurements()
+
+    def _read_measurements(self) -> None:
+        read = []
+        for number, measurement in enumerate(self.measurements, 1):
+            with located(f"measurement {number}"):
+                read.append(measurement._read_for(self))
+        object.__setattr__(self, "measurements", tuple(read))
 
     def _check_maps(self, channel: Channel) -> None:
         if not channel.at_hand:
@@ -164,12 +178,15 @@ class Scenario(Checked):
         for bs, angle_deg in enumerate(self._mechanical_downtilts_deg):
             if angle_deg is not None:
                 plain["layout"]["cells"][bs]["mechanical_downtilt_deg"] = angle_deg
+        if self.measurements:
+            today = self.baseline
+            plain["measurements"] = [observation_to_plain(o, today) for o in self._observations]
         return plain
 
     def __eq__(self, other: object) -> bool:
         if type(other) is not type(self):
             return NotImplemented
-        keys = [*keys_of(self), "_mechanical_downtilts_deg"]
+        keys = [*keys_of(self), "_mechanical_downtilts_deg", "_observations"]
         return [getattr(self, key) for key in keys] == [getattr(other, key) for key in keys]
 
     @cached_property
@@ -192,6 +209,10 @@ class Scenario(Checked):
             tilt_deg=[cell.tilt_deg for cell in self.cells],
             power_dbm=[full_dbm if c.power_dbm is None else c.power_dbm for c in self.cells],
         )
+
+    @cached_property
+    def _observations(self) -> tuple[Observation, ...]:
+        return tuple(each._observation(self.baseline) for each in self.measurements)
 
     @cached_property
     def tunable_bs(self) -> tuple[int, ...]:

@@ -11,6 +11,7 @@ from uav_corridor_env.scenario.channel import Channel
 from uav_corridor_env.scenario.corridors import Area, Corridor, Route, Sky
 from uav_corridor_env.scenario.layout import Cell, Layout
 from uav_corridor_env.scenario.limits import Limits, Requirements
+from uav_corridor_env.scenario.measurements import Measurement, arguments_from_plain
 from uav_corridor_env.scenario.radio import Ground, Radio
 from uav_corridor_env.scenario.uncertainty import Uncertainty
 
@@ -72,13 +73,20 @@ def build_corridor(values: Mapping[str, Any]) -> Any:
     return _build(Route if "waypoints_m" in rest else Corridor, rest)
 
 
+def _build_measurement(values: Mapping[str, Any]) -> Any:
+    return _build(Measurement, arguments_from_plain(values))
+
+
 def build_sections(data: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments of `Scenario`."""
-    check_keys(_as_table(data), [*SECTIONS, "corridors"], "section")
+    check_keys(_as_table(data), [*SECTIONS, "corridors", "measurements"], "section")
     parts: dict[str, Any] = {}
     for name, values in data.items():
         if name == "corridors":
             parts[name] = _build_each(build_corridor, name, values)
+            continue
+        if name == "measurements":
+            parts[name] = _build_each(_build_measurement, name, values)
             continue
         with located(name):
             values = dict(_as_table(values))
