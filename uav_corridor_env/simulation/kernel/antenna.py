@@ -103,20 +103,19 @@ def stored_beam(beams: Any, cell: int) -> Beam:
 
 @inlined_hot
 def _seen_from_panel(constants: Any, beam: Beam, rows: Any, at: int, stride: int) -> Any:
-    """(Turns off its azimuth, scaled elevation, half its sine): TR 38.901, 7.1.3."""
+    """(Turns off the azimuth, scaled turns above the tilt, half the elevation's sine)."""
     half_sine = load(rows, at + links.HALF_SINE_ELEVATION * stride)
     if not beam.sin_bracket:
         across = load(rows, at + links.BEARING * stride) - beam.azimuth_turns
-        return across - rint(across), load(rows, at + links.SCALED_ELEVATION * stride), half_sine
+        above = load(rows, at + links.SCALED_ELEVATION * stride) - beam.scaled_tilt
+        return across - rint(across), above, half_sine
     east, north = load(rows, at + links.EAST * stride), load(rows, at + links.NORTH * stride)
     ahead = east * beam.sin_azimuth + north * beam.cos_azimuth
     right = east * beam.cos_azimuth - north * beam.sin_azimuth
-    up = half_sine + half_sine
-    ahead, up = (
-        ahead * beam.cos_bracket - up * beam.sin_bracket,
-        ahead * beam.sin_bracket + up * beam.cos_bracket,
-    )
-    return bearing_turns(right, ahead), arcsine_turns(up) * constants[t.VERTICAL_SCALE], 0.5 * up
+    sin, cos = beam.sin_bracket, beam.cos_bracket  # the rotation of TR 38.901, 7.1.3
+    ahead, up = ahead * cos - half_sine * (sin + sin), ahead * sin + half_sine * (cos + cos)
+    above = arcsine_turns(up) * constants[t.VERTICAL_SCALE] - beam.scaled_tilt
+    return bearing_turns(right, ahead), above, 0.5 * up
 
 
 @inlined_hot
@@ -124,8 +123,8 @@ def received_mw(
     constants: Any, cells: Any, cell: int, beam: Beam, rows: Any, at: int, stride: int
 ) -> Floats:
     """The mean power from `cell`. Row r of its mast's links is at `at + r * stride` in `rows`."""
-    across, elevation, half_sine = _seen_from_panel(constants, beam, rows, at, stride)
-    peak, above = beam.peak, elevation - beam.scaled_tilt
+    across, above, half_sine = _seen_from_panel(constants, beam, rows, at, stride)
+    peak = beam.peak
     if constants[t.MEASURED]:
         gain = _cut_gain(constants, cells, cell, t.HORIZONTAL_CUT, across)
         gain += _cut_gain(constants, cells, cell, t.VERTICAL_CUT, above)
