@@ -54,6 +54,11 @@ class Projection:
         lat, lon = positions_deg.T.tolist()
         return np.column_stack(self._project(lon, lat))
 
+    def all_to_degrees(self, points_m: np.ndarray) -> np.ndarray:
+        """[point, (latitude, longitude)] of [point, (x, y)]."""
+        x_m, y_m = points_m.T.tolist()
+        return np.column_stack(self._project(x_m, y_m, inverse=True)[::-1])
+
     def to_metres(self, lat: object, lon: object) -> Point:
         lat, lon = check_position(lat, lon)
         x_m, y_m = self._project(lon, lat)

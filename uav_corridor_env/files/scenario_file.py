@@ -15,6 +15,7 @@ from uav_corridor_env.files.cells.cell_table import open_cells, read_cells
 from uav_corridor_env.files.cells.keys import CELL_COLUMNS, TableKeys, take_table_keys
 from uav_corridor_env.files.cells.positions import Positions
 from uav_corridor_env.files.channel import find_maps, layout_from_maps, warn_of_maps
+from uav_corridor_env.files.flights.measurement_files import find_measurements
 from uav_corridor_env.files.geography import Point, check_position
 from uav_corridor_env.files.routes.corridors import in_degrees, read_corridors
 from uav_corridor_env.files.routes.formats import read_route
@@ -56,6 +57,7 @@ def load_scenario(
         if for_new_maps and "layout" in data:
             data.pop("channel", None)
         find_maps(data.get("channel"), path.parent)
+        find_measurements(data, path.parent)
         parts = build_sections(data)
         parts |= layout_from_maps(parts)
         if table_keys:

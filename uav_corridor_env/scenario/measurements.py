@@ -87,11 +87,12 @@ class Measurement(Checked):
         return read
 
     def _read(self, scenario: "Scenario", cells: tuple[Any, ...]) -> _Contents:
-        config, flight, counters, notes = self.config, self.flight, self.counters, ()
+        from uav_corridor_env.files.flights.measurement_files import read_files
+
+        config = self.config
         if isinstance(config, str | os.PathLike):
             config = Configuration.load(config, scenario)
-        if isinstance(flight, str | os.PathLike) or isinstance(counters, str | os.PathLike):
-            raise InputError("files cannot be read yet: give a Flight and a CellCounters.")
+        flight, counters, notes = read_files(self, scenario)
         n_bs = scenario.n_bs
         if flight is not None and not ((flight.bs >= -1) & (flight.bs < n_bs)).all():
             raise InputError(f"the flight is of other cells: give BSs from 0 to {n_bs - 1}, or -1.")

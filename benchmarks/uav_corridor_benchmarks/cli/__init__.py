@@ -15,6 +15,7 @@ _COMMANDS = {
     "evaluate": "score one configuration",
     "optimize": "find a tilt and a power for each cell, with one run of an agent",
     "search": "find a plan with full access to the simulator, outside the competition",
+    "fly": "simulate the log and the counters that a flight would give",
     "pareto": "find the ground-against-UAV front under a budget",
     "train": "train the agent policy again, and draw its learning curve",
     "report": "compare the runs in one or more folders",

@@ -161,7 +161,7 @@ def _filled(rows: Iterable[Sequence[object]]) -> Iterator[Row]:
     for number, row in enumerate(rows, 1):
         if row.count("") + row.count(None) == len(row):
             continue  # Excel may save a million of these
-        values = [_value(entry) for entry in row]
+        values = ["" if entry == "" else _value(entry) for entry in row]
         if values.count("") < len(values):
             yield number, values
 

@@ -69,6 +69,7 @@ class Table:
         self._separator, self._rows = grid.separator, grid.rows
         self._units_row = self._take_units_row() if choices else {}
         self._drop_long_rows()
+        self.n_garbled_rows = len(self.problems.bad_rows)
         for header, wanted in self.choices.where.items():
             self._keep_where(header, wanted)
         self._places: dict[Column, int] = {}
@@ -332,14 +333,20 @@ class Table:
             self.problems.add(undecided[0])
         return numbers
 
+    def with_headers(self, headers: Mapping[Column, str]) -> "Table":
+        """A copy, with no problems yet, in which columns have these headers, or none for ""."""
+        other = copy.copy(self)
+        other.problems = Problems(curable=False)
+        other._places = {k: at for k, at in self._places.items() if k not in headers}
+        other._places |= {k: self.headers.index(text) for k, text in headers.items() if text}
+        return other
+
     def peek(
         self, column: Column, header: str = "", unit: str = "", empty: float | None = None
     ) -> np.ndarray:
         """`numbers`, without noting a problem; or what they would be, if `header` were `column`."""
-        trial = copy.copy(self)
-        trial.problems = Problems(curable=False)
+        trial = self.with_headers({column: header} if header else {})
         if header:
-            trial._places = {**self._places, column: self.headers.index(header)}
             trial.choices = replace(self.choices, columns={column: (header, unit)}, defaults={})
         return np.array(trial.numbers(column, empty))
 
