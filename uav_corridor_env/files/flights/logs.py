@@ -152,7 +152,8 @@ def _readings(
 
 def _sinr_db(table: Table) -> Array:
     sinr_db = table.peek(f.SINR)
-    if squash(table.header(f.SINR)) == "rssnr":  # NetMonitor counts tenths, and has 0 for none
+    # NetMonitor counts tenths, and has 0 for none. Nemo's "RS SNR" is in dB.
+    if table.header(f.SINR).lower() == "rssnr":
         sinr_db = np.where(sinr_db == 0, np.nan, sinr_db / 10)
     return np.where(np.abs(sinr_db) < _MAX_SINR_DB, sinr_db, np.nan)
 
