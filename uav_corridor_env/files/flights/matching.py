@@ -32,7 +32,8 @@ class Identity(NamedTuple):
     def __str__(self) -> str:
         """Empty if it names no cell."""
         numbers = {"PCI": self.pci, "cell ID": self.eci, "BS": self.bs}
-        return self.name or next((f"{k} {n}" for k, n in numbers.items() if n is not None), "")
+        name = self.name if self.name.isprintable() else repr(self.name)
+        return name or next((f"{k} {n}" for k, n in numbers.items() if n is not None), "")
 
 
 def is_missing(text: str) -> bool:
