@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from uav_corridor_benchmarks.harness.plugins import AgentSpec
     from uav_corridor_benchmarks.harness.records import Run, load_runs, load_trace
     from uav_corridor_benchmarks.planner import evaluate, optimize, search
+    from uav_corridor_benchmarks.planner.commands import verdict
     from uav_corridor_benchmarks.reports import write_report
     from uav_corridor_benchmarks.tasks import Task, best_known_configuration, get_suite, get_task
     from uav_corridor_benchmarks.tasks.function import as_function
@@ -28,6 +29,7 @@ __all__ = [
     "load_trace",
     "optimize",
     "search",
+    "verdict",
     "write_report",
 ]
 
@@ -38,6 +40,7 @@ _MODULES = {
     "harness.plugins": ["AgentSpec"],
     "harness.records": ["Run", "load_runs", "load_trace"],
     "planner": ["evaluate", "optimize", "search"],
+    "planner.commands": ["verdict"],
     "reports": ["write_report"],
     "tasks": ["Task", "best_known_configuration", "get_suite", "get_task"],
     "tasks.function": ["as_function"],

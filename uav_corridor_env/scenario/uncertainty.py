@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from uav_corridor_env.errors import check_flag
 from uav_corridor_env.scenario.fields import Checked, checked, interval, number
 
 
@@ -11,7 +12,8 @@ class Uncertainty(Checked):
 
     `echo_db` is the range in which the echoes' strength may lie: 0 is a dense city centre, and -20
     as good as none. `hot_spot_share` of the ground users may crowd in a few places. `load_error`
-    is a share of the load, and common to all cells.
+    is a share of the load, and common to all cells. With `tuned_for_the_ground`, today's settings
+    are taken to suit the real streets better than the records can tell.
     """
 
     tilt_error_deg: float = checked(number(0, 20), 1.5)
@@ -20,3 +22,4 @@ class Uncertainty(Checked):
     echo_db: tuple[float, float] = checked(interval(-60, 20), (-24.0, 4.0))
     hot_spot_share: float = checked(number(0, 0.95), 0.5)
     load_error: float = checked(number(0, 1), 0.2)
+    tuned_for_the_ground: bool = checked(check_flag, True)

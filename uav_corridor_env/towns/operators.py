@@ -12,7 +12,7 @@ from numpy.random import RandomState
 from uav_corridor_env.errors import check_integer
 from uav_corridor_env.files.gain_maps import GainMaps
 from uav_corridor_env.scenario import Antenna, Limits, Radio, Route, Scenario
-from uav_corridor_env.towns.cities import CITIES, HEIGHTS_M
+from uav_corridor_env.towns.cities import CITIES, HEIGHTS_M, City
 from uav_corridor_env.towns.networks import covers, draw_layout, draw_routes
 from uav_corridor_env.towns.today import in_outage, tuned_for_the_ground
 from uav_corridor_env.towns.traffic import draw_weight
@@ -46,8 +46,11 @@ def town_cells(number: int) -> int:
 
 def city(name: str, layout: str, capped: bool) -> Scenario:
     """A ray-traced city, with the routes and the hot spots that the label `layout` seeds."""
-    known, random = CITIES[name], _random(zlib.crc32(f"{name}-{layout}".encode()))
-    maps = GainMaps.load(known.maps_path)
+    return city_on(CITIES[name], GainMaps.load(CITIES[name].maps_path), layout, capped)
+
+
+def city_on(known: City, maps: GainMaps, layout: str, capped: bool) -> Scenario:
+    random = _random(zlib.crc32(f"{known.name}-{layout}".encode()))
     weight = draw_weight(random, np.c_[maps.x_m, maps.y_m], maps.on_ground, known.network.n_bs)
     maps = replace(maps, weight=weight)
     today = _as_of_today(replace(known.network, radio=_RADIO), maps, capped)

@@ -12,6 +12,7 @@ from uav_corridor_benchmarks.harness.records import Run, store, tables
 from uav_corridor_benchmarks.harness.records.archive import DamagedRecordError, read_header
 from uav_corridor_benchmarks.planner import output
 from uav_corridor_benchmarks.planner.held_out import held_out
+from uav_corridor_benchmarks.planner.verdict import Verdict, verdict_on
 from uav_corridor_benchmarks.tasks import (
     Summary,
     Task,
@@ -48,6 +49,15 @@ def evaluate(
         source = "a configuration" if isinstance(config, Configuration) else Path(config).name
         output.write_evaluation(task, configuration, source, Path(out))
     return held_out(task, configuration).summary
+
+
+def verdict(config: Configuration | _Path = "baseline", task: Task | str = "paper") -> Verdict:
+    """Whether `config`, as for `evaluate`, meets the task's requirements, and with what chance.
+
+    The result has `requirements_met`, `chance`, `confirmed` and `uav_outage`.
+    """
+    task = get_task(task)
+    return verdict_on(task, configuration_of(config, task))
 
 
 def optimize(

@@ -1,21 +1,23 @@
-"""Whether a plan keeps to a scenario's limits and meets its requirements, on held-out drops."""
+"""Whether a plan keeps to a scenario's limits and meets its requirements, and with what chance."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_corridor_agents.search import KpiEstimator, Kpis
+from uav_corridor_agents.search import KpiEstimator, Kpis, check_size
 from uav_corridor_agents.search.airspace import Span
+from uav_corridor_agents.twin_model.truths import MEMORY_SHARE, Outcomes, truths_of
 from uav_corridor_benchmarks.planner.wording import cell_label, rate_text
 from uav_corridor_benchmarks.tasks import HELD_OUT_SEED, Task, scorer_for
 from uav_corridor_benchmarks.tasks.summary import PERCENTILE_USERS
-from uav_corridor_env import Configuration, Scenario
+from uav_corridor_env import Configuration, InputError, Scenario
 from uav_corridor_env.simulation.legal import LegalPlans, settings_of
 
+CONFIDENCE = 0.8  # what "confirmed" asks for where the scenario does not say
 _RATES = ("the ground's median rate", "the ground's 5th-percentile rate")
 
 
@@ -36,6 +38,10 @@ class Finding(NamedTuple):
 
 @dataclass(frozen=True)
 class Verdict:
+    """On `configuration`. All that needs the possible truths is worked out when it is asked for."""
+
+    task: Task = field(repr=False)
+    configuration: Configuration = field(repr=False)
     changed_cells: int
     visits: int | None  # None without the two kinds of tilt
     cells: int
@@ -44,7 +50,32 @@ class Verdict:
 
     @property
     def requirements_met(self) -> bool | None:
+        """Whether `chance` reaches the confidence; without one, whether the model meets them."""
+        if (confidence := confidence_of(self.task.scenario)) is not None:
+            return (self.chance or 0) >= confidence
         return all(each.met for each in self.findings) if self.findings else None
+
+    @property
+    def chance(self) -> float | None:
+        """That all requirements hold on the real network. None without any."""
+        found = outcomes_of(self.task, self.configuration) if self.findings else None
+        return None if found is None else found.chance
+
+    @property
+    def confirmed(self) -> bool:
+        """Flown under this very plan, and the chance still reaches the confidence."""
+        scenario = self.task.scenario
+        if not scenario.measurements or (self.chance or 0) < (
+            confidence_of(scenario) or CONFIDENCE
+        ):
+            return False
+        return truths_of(scenario).flown(self.configuration)
+
+    @property
+    def uav_outage(self) -> float | None:
+        """As expected on the real network, on the worst corridor. None without one."""
+        found = outcomes_of(self.task, self.configuration) if self.task.scenario.n_uavs else None
+        return None if found is None else float(found.kpis.outage.max())
 
     @property
     def headline(self) -> str:
@@ -73,7 +104,25 @@ def estimator_for(task: Task, share: float = 1) -> KpiEstimator:
 
 @lru_cache(maxsize=32)
 def kpis_of(task: Task, configuration: Configuration) -> Kpis:
-    return estimator_for(task).read(configuration)
+    """With a confidence, as expected over the possible truths; else on the model."""
+    if confidence_of(task.scenario) is None:
+        return estimator_for(task).read(configuration)
+    return truths_of(task.scenario).read(configuration).kpis
+
+
+@lru_cache(maxsize=32)
+def outcomes_of(task: Task, configuration: Configuration) -> Outcomes | None:
+    """None for a network that is too large for its possible truths, unless it needs them."""
+    if confidence_of(task.scenario) is None:
+        try:
+            check_size(task.scenario, MEMORY_SHARE)
+        except InputError:
+            return None
+    return truths_of(task.scenario).read(configuration)
+
+
+def confidence_of(scenario: Scenario) -> float | None:
+    return scenario.requirements.confidence if scenario.requirements else None
 
 
 def verdict_on(task: Task, configuration: Configuration) -> Verdict:
@@ -96,7 +145,15 @@ def verdict_on(task: Task, configuration: Configuration) -> Verdict:
     settings = settings_of(configuration)
     changed, visits = (int(count(settings).sum()) for count in (legal.changed, legal.visited))
     breaches = legal.breaches(configuration)
-    return Verdict(changed, visits if legal.brackets else None, scenario.n_bs, breaches, findings)
+    return Verdict(
+        task,
+        configuration,
+        changed,
+        visits if legal.brackets else None,
+        scenario.n_bs,
+        breaches,
+        findings,
+    )
 
 
 def worst_stretch(kpis: Kpis) -> tuple[Span, float] | None:

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from uav_corridor_agents.search import best_plans, check_settings, check_size
+from uav_corridor_agents.twin_model.chance_search import plans_with_confidence
+from uav_corridor_agents.twin_model.truths import truths_of
 from uav_corridor_benchmarks.harness.records import store
 from uav_corridor_benchmarks.planner import output
 from uav_corridor_benchmarks.planner.verdict import verdict_on
@@ -50,10 +52,15 @@ def _find(
 ) -> list[Configuration]:
     """The plan, and then those with fewer visits."""
     check_size(task.scenario)
-    today, required = task.scenario.baseline, task.scenario.requirements
-    if required and required._of_uavs and verdict_on(task, today).requirements_met:
-        return [today]
+    scenario, required = task.scenario, task.scenario.requirements
+    last = scenario._observations[-1].configuration if scenario.measurements else scenario.baseline
+    if required and required._of_uavs:
+        verdict = verdict_on(task, last)
+        if verdict.requirements_met and not verdict.breaches:
+            return [last]
     objective = Objective(task.objective, task.uav_weight)
+    if required and required.confidence is not None and scenario.tunable_bs:
+        return plans_with_confidence(truths_of(scenario), objective, seed, effort, progress)
     return best_plans(task.scenario, objective, seed=seed, effort=effort, progress=progress)
 
 
