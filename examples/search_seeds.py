@@ -19,10 +19,11 @@ ALL = Requirements(
     height_margin_m=10,
     max_cell_rate_loss=0.5,
 )
+CITY = replace(ALL, max_cell_rate_loss=0.7)
 TWO = Requirements(max_uav_outage=0.01, max_ground_rate_loss=0.03)
 TWO_TILTS = replace(LIMITS, remote_downtilt_deg=(0, 10), max_changed_cells=10)
 NETWORKS = {
-    "city": (Scenario.load(Path(__file__).with_name("city") / "city.toml"), TWO_TILTS, ALL),
+    "city": (Scenario.load(Path(__file__).with_name("city") / "city.toml"), TWO_TILTS, CITY),
     "irregular": (get_task("irregular").scenario, LIMITS, TWO),
     "town-0": (get_task("town-0").scenario, LIMITS, TWO),
     "town-3": (get_task("town-3").records, TWO_TILTS, ALL),

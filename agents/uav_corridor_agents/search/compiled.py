@@ -401,3 +401,52 @@ def accept_steps(
             values[i] += steps[i]
         else:
             steps[i] = 0
+
+
+@entry_point
+def try_outage(
+    network: Any, settings: Any, bs: int, trials: Any, threshold_db: float, scratch: Any, out: Any
+) -> None:
+    """Add to `out` [trial, (drops in outage, dB below the threshold), user] over all drops.
+
+    Within 1 dB of the threshold a user counts in part, so that a small gain shows.
+    """
+    align_stack()
+    stride = scratch.shape[1]
+    for drop in range(len(network.links)):
+        _sum_others(scratch, network, settings, drop, bs)
+        for trial in range(len(trials)):
+            beam = _beam(network, drop, bs, trials[trial, 0], trials[trial, 1])
+            for user in range(0, stride, LANES):
+                sinr = _with_beam(network, beam, scratch, user)[2]
+                below_db = scaled_log2(sinr, -1 / PER_DB) + threshold_db
+                count = where(below_db > 1.0, 1.0, maximum(below_db * 0.5 + 0.5, full(0.0)))
+                at = 2 * trial * stride + user
+                store(out, at, load(out, at) + count)
+                store(out, at + stride, load(out, at + stride) + maximum(below_db, full(0.0)))
+
+
+@entry_point
+def try_rates(
+    network: Any, settings: Any, bs: int, trials: Any, n_users: int, scratch: Any, out: Any
+) -> None:
+    """Fill `out` [trial, drop, user] with rates per Hz, where a cell's users share it equally."""
+    align_stack()
+    drops, stride = len(network.links), scratch.shape[1]
+    sharers = np.empty(len(network.cells), np.float32)
+    for drop in range(drops):
+        _sum_others(scratch, network, settings, drop, bs)
+        for trial in range(len(trials)):
+            beam = _beam(network, drop, bs, trials[trial, 0], trials[trial, 1])
+            for user in range(0, stride, LANES):
+                _, serves, sinr = _with_beam(network, beam, scratch, user)
+                serving = where(serves, np.float32(bs), load(scratch, _SERVING * stride + user))
+                store(scratch, _NEW_SERVING * stride + user, serving)
+                store(scratch, _AMOUNT * stride + user, _bits(sinr))
+            for cell in range(len(sharers)):
+                sharers[cell] = 0
+            for own in range(np.uint64(n_users)):
+                sharers[np.uint32(scratch[_NEW_SERVING, own])] += np.float32(1)
+            for own in range(np.uint64(out.shape[2])):
+                shared_by = sharers[np.uint32(scratch[_NEW_SERVING, own])]
+                out[trial, drop, own] = scratch[_AMOUNT, own] / shared_by

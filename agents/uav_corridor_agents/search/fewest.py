@@ -1,16 +1,18 @@
 """The fewest visits and changes that meet the requirements, or the best objective within a loss."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from uav_corridor_agents.search.detailed import shortfall_for
 from uav_corridor_agents.search.finalists import Validation
 from uav_corridor_agents.search.legal_trials import LegalTrials
 from uav_corridor_agents.search.limited import LimitedSearch
-from uav_corridor_agents.search.plan_model import Array
-from uav_corridor_agents.search.shortfall import MET, ModelShortfall, Shortfall
+from uav_corridor_agents.search.plan_model import Array, Indices
+from uav_corridor_agents.search.shortfall import MET, Shortfall
 from uav_corridor_agents.search.sizing import drop_seeds
+from uav_corridor_agents.search.visit_sets import SHORTLIST, VisitSets
 from uav_corridor_env import Configuration, Scenario
 from uav_corridor_env.simulation.legal import settings_of
 from uav_corridor_env.simulation.objectives import Objective
@@ -20,6 +22,9 @@ _PATIENCE, _SHRINKING, _POLISHING = 2000, 4000, 1000
 _ATTEMPTS, _RESTARTS = 4, 3
 _ONE_BY_ONE = 8  # later cells are added several at a time
 _MOST_ALTERNATIVES = 6
+_VISIT_SETS, _DEEPEST = 8, 3  # the starts of a race, and the most visits that they come with
+_RACE, _FINALISTS = 600, (4, 2, 1, 1)  # its scans at effort 1, and the starts in each round
+_NEAR, _FAR = 0.03, 0.2  # shortfalls: worth the large sample, and not worth a race
 # Shortfalls: too small to go on for, too small to change a cell for, and within the noise.
 _TOLERANCE, _NEGLIGIBLE, _CLOSE = 1e-4, 2e-3, 0.01
 _HOPELESS = 0.1  # a shortfall that no restart has been seen to make up
@@ -34,7 +39,7 @@ def meet_requirements(
     progress: Callable[[float], None],
 ) -> list[Configuration]:
     """On the scenario's own model: `FewestChanges.plans`."""
-    model = ModelShortfall(scenario, objective, drop_seeds(seed), max(effort**0.3, 0.3))
+    model = shortfall_for(scenario, objective, seed, max(effort**0.3, 0.3))
     model.allowed_outage = model.outage_goal
     return FewestChanges(model, objective, seed, effort, progress).plans()
 
@@ -54,6 +59,7 @@ class FewestChanges:
         self._legal = self._trials.legal
         local = self._local = LimitedSearch(model, self._trials, _TOLERANCE)
         local.target = MET
+        self._visit_sets = VisitSets(local, self._trials, math.ceil(_VISIT_SETS * self._work))
         expected = (_SHRINKING + _POLISHING) * self._work + _ONE_BY_ONE * len(self._trials.movable)
         local.report = lambda: progress(min(local.scans / expected, 0.99))
 
@@ -72,7 +78,11 @@ class FewestChanges:
         if start is not None:
             local.move_to(settings_of(first))
             self._confirmed()
-        met = self._grow_anew(_RESTARTS) or (model.settle() and self._confirmed())
+        patience = _PATIENCE / (16 if self._legal.brackets else 1)  # there, races follow
+        met = self._grow_anew(_RESTARTS, patience)
+        if not met and self._legal.brackets:
+            met = self._race(_RACE)
+        met = met or (model.settle() and self._confirmed())
         met, settings, alternatives = self._fewer_visits(met)
         if met:
             local.move_to(settings)
@@ -81,6 +91,8 @@ class FewestChanges:
             found.append(self._polish(found[0]))
             settings = max((self._without_spares(each) for each in found), key=self._merit)
         visits = self._legal.visited(settings).sum()
+        # Of those with as many visits, the nearest comes last and stays.
+        alternatives.sort(key=model.value_at)
         fewer = {self._legal.visited(each).sum(): each for each in alternatives}
         others = [fewer[count] for count in sorted(fewer) if count < visits]
         return [Configuration(*each) for each in (settings, *others)]
@@ -139,21 +151,66 @@ class FewestChanges:
         local.prune(_NEGLIGIBLE)
         return False
 
+    def _race(self, scans: float, others: Sequence[Array] = ()) -> bool:
+        """Reach a confirmed plan within the caps, from here, `others` or other cells to visit.
+
+        Each start is filled up with changes. Then the better half goes on, again and again, and
+        they share `scans`. If all fail, it ends at the nearest plan.
+        """
+        local, value_at = self._local, self._model.value_at
+        if self._filled(self._trials.movable):
+            return True
+        ends = [local.settings]
+        visits = min(local.max_visits, local.cap, _DEEPEST)
+        for start in (*others, *self._visit_sets.best(visits)[: None if scans else 2]):
+            local.move_to(start)
+            if self._filled(local.promising(SHORTLIST)):
+                return True
+            ends.append(local.settings)
+        for count in _FINALISTS if scans else ():
+            ends = sorted(ends, key=value_at, reverse=True)[:count]
+            if value_at(ends[0]) < -(_FAR if count > 1 else _NEAR):
+                break
+            for i, end in enumerate(ends):
+                local.move_to(end)
+                # The small sample errs at each plan in its own way.
+                if local.value > -_NEAR and self._confirmed():
+                    return True
+                if self._repaired(scans / len(_FINALISTS) / count):
+                    return True
+                ends[i] = local.settings
+        local.move_to(max(ends, key=value_at))
+        return False
+
+    def _filled(self, among: Indices) -> bool:
+        """Add changes up to the cap. Gives whether that reaches a confirmed plan."""
+        local = self._local
+        if local.value < MET:
+            local.adjust(local.changed, wide=False)
+            local.add(among)
+        if local.value >= MET:
+            local.prune(0)
+        local.report()
+        return self._repaired(0)
+
     def _fewer_visits(self, met: bool) -> tuple[bool, Array, list[Array]]:
         """Do without one visit after another: (met, the plan, the nearest with fewer visits)."""
         local, hopeful = self._local, met
         best, alternatives = local.settings, list[Array]()
         while visits := len(local.visited):
             local.max_visits = visits - 1 if hopeful else min(visits, _MOST_ALTERNATIVES) - 1
+            others = local.with_a_visit_less()[:_FINALISTS[0]] if hopeful else []
             while len(local.visited) > local.max_visits:
                 local.undo_least_useful(local.visited)
-            # The first miss decides the plan, so it is the one that is worth a restart.
-            if self._grow_anew(int(hopeful), _PATIENCE / (4 if hopeful else 16)):
+            # The first miss decides the plan, so it is the one that is worth the work.
+            if self._race(2 * _RACE if hopeful else 0, others):
                 met, hopeful, best, alternatives = True, True, local.settings, []
             else:
                 hopeful = False
+                local.prune(_NEGLIGIBLE)
                 alternatives.append(local.settings)
         if alternatives:
+            best = best if met else max([*alternatives[::-1], best], key=self._model.value_at)
             local.move_to(best)
             self._confirmed()
         return met, best, alternatives
@@ -165,9 +222,13 @@ class FewestChanges:
         while len(local.changed) > 1 and (local.scans < last_scan or self._has_spare()):
             local.cap = len(local.changed) - 1
             local.undo_least_useful(local.changed)
-            if not self._repaired(_PATIENCE):
+            if self._race(_RACE) if self._legal.brackets else self._repaired(_PATIENCE):
+                best = local.settings
+            elif self._legal.brackets and ((fewer := self._without_spares(best)) != best).any():
+                best = fewer
+                self._confirmed()
+            else:
                 break
-            best = local.settings
         return best
 
     def _has_spare(self) -> bool:
@@ -204,7 +265,8 @@ class FewestChanges:
         local.move_to(settings)
         local.cap, local.target = len(local.changed), math.inf
         self._confirmed()
-        for failures, scans in ((3, _POLISHING), (5, _POLISHING / 4), (7, _POLISHING / 8)):
+        most = _POLISHING / (4 if self._legal.brackets else 1)  # few plans have so few visits
+        for failures, scans in ((3, most), (5, most / 4), (7, most / 8)):
             for wide in (True, False, False):
                 local.adjust(local.changed, wide)
             self._iterate(scans)

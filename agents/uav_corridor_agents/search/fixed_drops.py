@@ -1,5 +1,6 @@
 """A task's objective on fixed drops, at a cost of O(users) for each trial of one BS."""
 
+import copy
 import math
 from collections.abc import Iterator
 
@@ -135,6 +136,28 @@ class FixedDrops(PlanModel):
     def sinr_db(self, bs: int, trials: Array) -> NDArray[np.float32]:
         """[trial, drop, user]"""
         return self._each_user(bs, trials)[:, 0]
+
+    def outage(self, bs: int, trials: Array, threshold_db: float) -> NDArray[np.float32]:
+        """[trial, (outage, dB below the threshold), user]: the means of `try_outage`."""
+        self._update_sums(bs)
+        out, threshold = _aligned(len(trials), 2, self._scratch.shape[1]), np.float32(threshold_db)
+        compiled.try_outage(self._kept, self.settings, bs, trials, threshold, self._scratch, out)
+        return out[..., : self.scenario.n_users] / np.float32(self.drops)
+
+    def ground_rates_mbps(self, bs: int, trials: Array) -> NDArray[np.float32]:
+        """[trial, ground user of any drop]"""
+        self._update_sums(bs)
+        scenario = self.scenario
+        out = np.empty((len(trials), self.drops, scenario.n_gues), np.float32)
+        compiled.try_rates(self._kept, self.settings, bs, trials, scenario.n_users, self._scratch, out)
+        return out.reshape(len(trials), -1) * np.float32(scenario.radio.bandwidth_mhz)
+
+    def copy(self) -> "FixedDrops":
+        """It shares the kept links, and moves by itself."""
+        other = copy.copy(self)
+        other._kept = self._kept._replace(group_sums=_aligned(*self._kept.group_sums.shape))
+        other.settings, other._stale = self.settings.copy(), set(range(self._groups))
+        return other
 
     def _each_user(self, bs: int, trials: Array) -> NDArray[np.float32]:
         """[trial, (SINR in dB, RSS in dBm, serving BS), drop, user]"""

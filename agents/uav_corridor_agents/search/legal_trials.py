@@ -1,6 +1,7 @@
 """The legal settings that are worth a trial."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from uav_corridor_agents.search.plan_model import Array
 from uav_corridor_env import Scenario
@@ -54,6 +55,11 @@ class LegalTrials:
         tilts_deg = trials[:, 0].clip(*self._remote_deg[bs])
         tilts_deg[(trials[:, 0] == today_deg) | (np.abs(tilts_deg - today_deg) < 1e-8)] = today_deg
         return np.array(list(dict.fromkeys(zip(tilts_deg, trials[:, 1], strict=True))))
+
+    def need_a_visit(self, bs: int, trials: Array) -> NDArray[np.bool_]:
+        assert self.legal.brackets is not None
+        low_deg, high_deg = self.legal.brackets.remote_tilts_deg[:, bs]
+        return np.asarray((trials[:, 0] < low_deg - 1e-6) | (trials[:, 0] > high_deg + 1e-6))
 
     def random(self, bs: int, count: int) -> Array:
         return self.snapped(bs, self._spread(bs, count))

@@ -85,6 +85,25 @@ class LimitedSearch(LocalSearch):
                 fresh[bs] = trials[values.argmax()], values.max()
                 offers[bs] = values.max() - self.value, trials
 
+    def best_visits(self, among: Indices) -> list[tuple[float, int, Array]]:
+        """(About the value, the BS, its setting) for one more visit to each, the best first."""
+        offers = []
+        for bs in np.setdiff1d(among, self.changed).tolist():
+            trials = self._trials(bs, wide=True)
+            if len(trials := trials[self._legal_trials.need_a_visit(bs, trials)]):
+                bounds = self.model.upper_bounds(bs, trials)
+                offers.append((bounds.max(), bs, trials[bounds.argmax()]))
+        return sorted(offers, key=lambda offer: -offer[0])
+
+    def with_a_visit_less(self) -> list[Array]:
+        """The plan with each visited cell in turn as near as it gets remotely, the best first."""
+        plans = []
+        for bs in self.visited.tolist():
+            plan = self.settings
+            plan[:, bs] = self._legal_trials.remote(bs, plan[None, :, bs])[0]
+            plans.append((self.model.value_with(bs, plan[:, bs]), plan))
+        return [plan for _, plan in sorted(plans, key=lambda pair: -pair[0])]
+
     def values_without(self, bss: Indices) -> Array:
         """With each of `bss` in turn back at today's settings."""
         self.scans += (len(bss) + 2) // 3  # one trial each is cheap
@@ -133,7 +152,7 @@ class LimitedSearch(LocalSearch):
         among = uptilted if len(uptilted) and rng.random() < 0.6 else changed
         bs = int(rng.choice(among if len(among) else self._movable))
         nearest = self._nearest(bs)
-        others = nearest[:60] if rng.random() < 0.6 else self._promising(60)
+        others = nearest[:60] if rng.random() < 0.6 else self.promising(60)
         other = int(others[int(len(others) * rng.random() ** 2)])
         kind, kicked = rng.random(), [bs, other]
         if kind < 0.4:  # hand a role on
@@ -154,7 +173,7 @@ class LimitedSearch(LocalSearch):
         near = np.union1d(nearest[:_NEIGHBOURS], self._nearest(other)[: _NEIGHBOURS // 2])
         return settings, np.array(kicked), near
 
-    def _promising(self, count: int) -> Indices:
+    def promising(self, count: int) -> Indices:
         movable = self._movable
         noisy = self._promise[movable] * self.rng.uniform(0.3, 1, len(movable))
         return movable[np.argsort(-noisy, kind="stable")[:count]]
@@ -164,7 +183,7 @@ class LimitedSearch(LocalSearch):
         if len(self.changed) > self.cap:
             self.undo_least_useful(np.setdiff1d(self.changed, kicked))
         if len(self.changed) <= _NEIGHBOURS:
-            near = np.union1d(near, [*self.changed, *self._promising(_PROMISING)])
+            near = np.union1d(near, [*self.changed, *self.promising(_PROMISING)])
         others = np.setdiff1d(near, kicked)
         self.add(others)
         for turn in range(5):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from uav_corridor_agents.search.detailed import shortfall_for
 from uav_corridor_agents.search.fixed_drops import FixedDrops, relative_cost
 from uav_corridor_agents.search.plan_model import PlanModel
-from uav_corridor_agents.search.shortfall import ModelShortfall
 from uav_corridor_agents.search.sizing import drop_seeds, drops_for, fit_to_memory
 from uav_corridor_env import Configuration, InputError, Scenario
 from uav_corridor_env.simulation.legal import LegalPlans, settings_of
@@ -44,9 +44,8 @@ def apply_order(scenario: Scenario, objective: Objective, plan: Configuration) -
 
 
 def _model(scenario: Scenario, objective: Objective, size: float) -> PlanModel:
-    seeds = drop_seeds(0)
     if scenario.requirements and scenario.requirements._of_uavs:
-        return ModelShortfall(scenario, objective, seeds, max(size, 0.1))
+        return shortfall_for(scenario, objective, 0, max(size, 0.1))
     thinned, most_users = fit_to_memory(scenario, objective)
     users = _USERS * size * min(1, 4 / relative_cost(objective))
-    return FixedDrops(thinned, objective, seeds[0], drops_for(users, thinned, most_users))
+    return FixedDrops(thinned, objective, drop_seeds(0)[0], drops_for(users, thinned, most_users))

@@ -13,10 +13,8 @@ from uav_corridor_agents.search.fixed_drops import FixedDrops, relative_cost
 from uav_corridor_agents.search.kpis import (
     KpiEstimator,
     Kpis,
-    has_area,
     loss_limits,
     median_and_p5,
-    medians,
     on_the_ground,
 )
 from uav_corridor_agents.search.plan_model import Array, Indices, PlanModel
@@ -29,7 +27,6 @@ MET = 1.0  # the least value of a plan that meets the requirements
 EACH_USER = Objective(lambda _: 0.0)  # as a function, it makes `FixedDrops` give samples
 
 _UAVS, _UAVS_A_CORRIDOR, _GROUND_USERS, _OBJECTIVE_USERS = 10_000, (300, 2500), 25_000, 12_000
-_STRETCHES_UAVS, _UAVS_A_PIECE = 24_000, 60
 _CONFIRMING_USERS = 500_000
 # Standard errors to spare: 2.1 of the difference between this estimate and another like it.
 _MARGIN = 3.0
@@ -110,9 +107,7 @@ class Shortfall(PlanModel):
         values, order = np.full(len(trials), -np.inf), np.argsort(-bounds, kind="stable")
         chosen = order[:1]
         for _ in range(2):
-            excess = np.maximum(self._losses(bs, trials[chosen]) - self.allowed_loss, 0)
-            excess = excess @ self._loss_weights
-            values[chosen] = np.where(excess, bounds[chosen].clip(max=0) - excess, bounds[chosen])
+            values[chosen] = self._with_losses(bounds[chosen], self._losses(bs, trials[chosen]))
             rest = order[1:][bounds[order[1:]] > values.max()]
             if not len(rest):
                 break
@@ -120,6 +115,10 @@ class Shortfall(PlanModel):
                 np.unique(np.geomspace(1, len(rest), _GROUND_TRIALS).round()).astype(int) - 1
             ]
         return values
+
+    def _with_losses(self, bounds: Array, losses: Array) -> Array:
+        excess = np.maximum(losses - self.allowed_loss, 0) @ self._loss_weights
+        return np.where(excess, np.minimum(bounds, 0) - excess, bounds)
 
     def _outage_and_depth(self, sinr_db: NDArray[np.float32], uavs: Indices) -> tuple[Array, Array]:
         """[trial, drop, span]: the outage, and its mean depth below the threshold in dB."""
@@ -134,7 +133,7 @@ class Shortfall(PlanModel):
 
 
 class ModelShortfall(Shortfall):
-    """On the scenario's own model."""
+    """On the scenario's own model, for whole corridors and the whole ground."""
 
     def __init__(
         self, scenario: Scenario, objective: Objective, seeds: Sequence[int], size: float
@@ -143,14 +142,13 @@ class ModelShortfall(Shortfall):
         required, air, most = scenario.requirements, self.airspace, self._most_users
         assert required is not None
         self._confirming_seed = seeds[-1]
+        self._slacks: dict[bytes, tuple[Array, Array]] = {}
         self._sky = self._ground = None
         if required._of_uavs:
             wholes = int((~air.is_stretch).sum())
             uavs = np.clip(_UAVS // len(scenario.corridors), *_UAVS_A_CORRIDOR) * size
             uavs = max(1, min(round(uavs), most // wholes, 10**6 // wholes))
-            a_piece = min(_UAVS_A_PIECE * size, min(_STRETCHES_UAVS, most) / len(air.pieces))
-            self._uavs = air.uavs(uavs, max(1, int(a_piece * air.is_stretch.any())))
-            self._sky = FixedDrops(air.sky(self._uavs), EACH_USER, seeds[1], 1)
+            self._sky = self._keep_sky(uavs, size, seeds[1])
             self._parts.append(self._sky)
         if required._of_the_ground:
             drops = drops_for(_GROUND_USERS * size, self._thinned, most)
@@ -158,8 +156,11 @@ class ModelShortfall(Shortfall):
             self._parts.append(self._ground)
             (today,) = self._ground.samples(*self.no_change())
             self._areas = on_the_ground(today, today.serving_bs)
-            self._has_area = has_area(np.bincount(self._areas, minlength=scenario.n_bs))
-            self._today_mbps = self._rates_mbps(*self.no_change())[0]
+            self._today_mbps = self._rates(self._ground, *self.no_change())[0]
+
+    def _keep_sky(self, a_corridor: int, size: float, seed: int) -> FixedDrops:  # noqa: ARG002
+        self._uavs = self.airspace.uavs(a_corridor)
+        return FixedDrops(self.airspace.sky(self._uavs), EACH_USER, seed, 1)
 
     @cached_property
     def _estimator(self) -> KpiEstimator:
@@ -181,6 +182,11 @@ class ModelShortfall(Shortfall):
 
     def _slack(self, settings: Array) -> tuple[Array, Array]:
         """How far each outage and each loss may still rise. Negative is a miss."""
+        if (key := settings.tobytes()) not in self._slacks:
+            self._slacks[key] = self._measured_slack(settings)
+        return self._slacks[key]
+
+    def _measured_slack(self, settings: Array) -> tuple[Array, Array]:
         plan, limits = Configuration(*settings), loss_limits(self.scenario)
         if self._ground is None:
             return self.outage_goal - self._estimator.outage(plan)[1], limits
@@ -196,32 +202,38 @@ class ModelShortfall(Shortfall):
         confirmed = np.r_[outage_slack, loss_slack].min() >= 0
         more = 0 if confirmed else failures + 1
         if self._sky is not None:
-            outage = self._outage_and_depth(self._sky.sinr_db(*self.no_change()), self._uavs)[0][
-                0, 0
-            ]
-            allowed = np.maximum(outage + (outage_slack - more * self._outage_error / 2), 0)
-            self.allowed_outage = np.where(self.airspace.limits < 1, allowed, 1)
+            outage = self._sky_outage(*self.no_change())[0][0]
+            allowed = self._allowed_outage(outage, outage_slack - more * self._outage_error / 2)
+            self.allowed_outage = np.where(self.airspace.limits < 1, np.maximum(allowed, 0), 1)
         if self._ground is not None:
-            self.allowed_loss = self._losses(*self.no_change())[0] + loss_slack - more * 0.002
+            own = self._losses(*self.no_change())[0]
+            self.allowed_loss = self._allowed_loss(own, loss_slack - more * 0.002)
         return bool(confirmed)
+
+    def _allowed_outage(self, own: Array, slack: Array) -> Array:
+        return own + slack
+
+    def _allowed_loss(self, own: Array, slack: Array) -> Array:
+        return own + slack
+
+    def _sky_outage(self, bs: int, trials: Array) -> tuple[Array, Array]:
+        """[trial, span]: as `_outage_and_depth`."""
+        assert self._sky is not None
+        outage, depth_db = self._outage_and_depth(self._sky.sinr_db(bs, trials), self._uavs)
+        return outage[:, 0], depth_db[:, 0]
 
     def _air_shortfall(self, bs: int, trials: Array) -> Array:
         if self._sky is None:
             return np.zeros(len(trials))
-        sinr_db = self._sky.sinr_db(bs, trials)
-        return self._excess(*self._outage_and_depth(sinr_db, self._uavs))[:, 0]
+        return self._excess(*self._sky_outage(bs, trials))
 
     def _losses(self, bs: int, trials: Array) -> Array:
-        return np.nan_to_num(1 - self._rates_mbps(bs, trials) / self._today_mbps)
-
-    def _rates_mbps(self, bs: int, trials: Array) -> Array:
-        """[trial, rate]. The cells' areas count only if they are limited."""
         assert self._ground is not None
-        n_bs = self.scenario.n_bs
-        rates_mbps = np.full((len(trials), 2 + n_bs), np.nan)
-        for own, sample in zip(rates_mbps, self._ground.samples(bs, trials), strict=True):
-            users_mbps = on_the_ground(sample, sample.rate_mbps)
-            own[:2] = median_and_p5(users_mbps)
-            if getattr(self.scenario.requirements, "max_cell_rate_loss", None) is not None:
-                own[2:] = np.where(self._has_area, medians(users_mbps, self._areas, n_bs), np.nan)
+        return np.nan_to_num(1 - self._rates(self._ground, bs, trials) / self._today_mbps)
+
+    def _rates(self, ground: FixedDrops, bs: int, trials: Array) -> Array:
+        """[trial, rate], as `Kpis.rates_mbps`. Those that are not limited may be NaN."""
+        rates_mbps = np.full((len(trials), 2 + self.scenario.n_bs), np.nan)
+        for own, sample in zip(rates_mbps, ground.samples(bs, trials), strict=True):
+            own[:2] = median_and_p5(on_the_ground(sample, sample.rate_mbps))
         return rates_mbps
