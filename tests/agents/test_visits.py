@@ -1,4 +1,4 @@
-"""No built-in agent that does without `search` proposes more visits than are allowed."""
+"""No built-in agent proposes more visits than are allowed."""
 
 from dataclasses import replace
 
@@ -8,11 +8,12 @@ import pytest
 from tests.agents import seeded_runs
 from uav_corridor_env.simulation.legal import LegalPlans
 
-MODULES = sorted(seeded_runs.AGENTS.keys() - {"policy", "twin", "twin_bo"})
+MODULES = sorted(seeded_runs.AGENTS)
 
 
 @pytest.mark.parametrize(
-    ("module", "most"), [*((module, 2) for module in MODULES), ("beam_bo", 0), ("sparse_bo", 0)]
+    ("module", "most"),
+    [*((module, 2) for module in MODULES), ("beam_bo", 0), ("sparse_bo", 0), ("twin", 0)],
 )
 def test_an_agent_keeps_to_max_visits(module, most, monkeypatch):
     limits = replace(seeded_runs.LIMITED.limits, remote_downtilt_deg=(4, 14), max_visits=most)

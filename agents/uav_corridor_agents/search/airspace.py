@@ -93,7 +93,7 @@ class Airspace:
         """[..., piece]: the means of `values` [..., UAV]."""
         return np.add.reduceat(values, uavs.cumsum() - uavs, axis=-1, dtype=np.float64) / uavs
 
-    def by_span(self, by_piece: Array) -> Array:
+    def by_span(self, by_piece: NDArray[np.floating]) -> Array:
         """[..., span]: the means of [..., piece]."""
         rows = by_piece.reshape(-1, by_piece.shape[-1])
         return np.asarray(self._means @ rows.T).T.reshape(*by_piece.shape[:-1], -1)

@@ -5,7 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from uav_corridor_agents.search.fixed_drops import FixedDrops
-from uav_corridor_agents.search.kpis import has_area, loss_limits, median_and_p5, medians, on_the_ground
+from uav_corridor_agents.search.kpis import (
+    has_area,
+    loss_limits,
+    median_and_p5,
+    medians,
+    on_the_ground,
+)
 from uav_corridor_agents.search.plan_model import Array
 from uav_corridor_agents.search.shortfall import EACH_USER, ModelShortfall
 from uav_corridor_agents.search.sizing import drop_seeds
@@ -64,8 +70,13 @@ class DetailedShortfall(ModelShortfall):
 
     def _sky_outage(self, bs: int, trials: Array) -> tuple[Array, Array]:
         assert self._sky is not None
-        air, by_uav = self.airspace, self._sky.outage(bs, trials, outage_threshold_db(self.scenario))
-        by_piece = by_uav if len(air.pieces) == by_uav.shape[-1] else air.by_piece(by_uav, self._uavs)
+        air, by_uav = (
+            self.airspace,
+            self._sky.outage(bs, trials, outage_threshold_db(self.scenario)),
+        )
+        by_piece = (
+            by_uav if len(air.pieces) == by_uav.shape[-1] else air.by_piece(by_uav, self._uavs)
+        )
         outage, total_db = air.by_span(by_piece).swapaxes(0, 1)
         return np.minimum(outage, 1), total_db / np.maximum(outage, 1e-9)
 
@@ -74,7 +85,9 @@ class DetailedShortfall(ModelShortfall):
         goal = self.outage_goal
         in_proportion = own * goal / np.maximum(goal - slack, 1e-9)
         allowed = np.where(slack < 0, in_proportion, own + slack)
-        return np.where(np.maximum(own, goal - slack) > _STRAINED * goal, allowed, self.allowed_outage)
+        return np.where(
+            np.maximum(own, goal - slack) > _STRAINED * goal, allowed, self.allowed_outage
+        )
 
     def _allowed_loss(self, own: Array, slack: Array) -> Array:
         """An area's error is learnt from the plans that strain it, and kept for the next."""
@@ -84,7 +97,10 @@ class DetailedShortfall(ModelShortfall):
 
     def _rates(self, ground: FixedDrops, bs: int, trials: Array) -> Array:
         n_bs = self.scenario.n_bs
-        users, rates = ground.ground_rates_mbps(bs, trials), np.full((len(trials), 2 + n_bs), np.nan)
+        users, rates = (
+            ground.ground_rates_mbps(bs, trials),
+            np.full((len(trials), 2 + n_bs), np.nan),
+        )
         rates[:, :2] = median_and_p5(users)
         if getattr(self.scenario.requirements, "max_cell_rate_loss", None) is not None:
             counted = has_area(np.bincount(self._areas, minlength=n_bs))
@@ -159,7 +175,7 @@ class DetailedShortfall(ModelShortfall):
         if self._ground is None or len(trials) == 1:
             return super().values(bs, trials)
         bounds, estimates, present = self._estimates(bs, trials)
-        values, best = np.full(len(trials), -np.inf), estimates.argmax(keepdims=True)
-        if estimates[best] > present:
+        values, best = np.full(len(trials), -np.inf), [estimates.argmax()]
+        if estimates.max() > present:
             values[best] = self._with_losses(bounds[best], self._losses(bs, trials[best]))
         return values

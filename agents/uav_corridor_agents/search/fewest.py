@@ -21,9 +21,10 @@ from uav_corridor_env.simulation.objectives import Objective
 _PATIENCE, _SHRINKING, _POLISHING = 2000, 4000, 1000
 _ATTEMPTS, _RESTARTS = 4, 3
 _ONE_BY_ONE = 8  # later cells are added several at a time
-_MOST_ALTERNATIVES = 6
+_MOST_ALTERNATIVES, _MOST_ADDED = 6, 10
 _VISIT_SETS, _DEEPEST = 8, 3  # the starts of a race, and the most visits that they come with
 _RACE, _FINALISTS = 600, (4, 2, 1, 1)  # its scans at effort 1, and the starts in each round
+_FULL_RACE_CELLS = 48  # a larger network has dearer scans, and gets smaller races
 _NEAR, _FAR = 0.03, 0.2  # shortfalls: worth the large sample, and not worth a race
 # Shortfalls: too small to go on for, too small to change a cell for, and within the noise.
 _TOLERANCE, _NEGLIGIBLE, _CLOSE = 1e-4, 2e-3, 0.01
@@ -59,7 +60,9 @@ class FewestChanges:
         self._legal = self._trials.legal
         local = self._local = LimitedSearch(model, self._trials, _TOLERANCE)
         local.target = MET
-        self._visit_sets = VisitSets(local, self._trials, math.ceil(_VISIT_SETS * self._work))
+        self._breadth = min(1, _FULL_RACE_CELLS / max(len(self._trials.movable), 1))
+        self._starts = math.ceil(_VISIT_SETS * self._work * self._breadth)
+        self._visit_sets = VisitSets(local, self._trials, self._starts)
         expected = (_SHRINKING + _POLISHING) * self._work + _ONE_BY_ONE * len(self._trials.movable)
         local.report = lambda: progress(min(local.scans / expected, 0.99))
 
@@ -78,10 +81,10 @@ class FewestChanges:
         if start is not None:
             local.move_to(settings_of(first))
             self._confirmed()
-        patience = _PATIENCE / (16 if self._legal.brackets else 1)  # there, races follow
-        met = self._grow_anew(_RESTARTS, patience)
-        if not met and self._legal.brackets:
-            met = self._race(_RACE)
+        if self._legal.brackets:
+            met = self._grow(_PATIENCE / 16) or self._race(2 * _RACE)
+        else:
+            met = self._grow_anew()
         met = met or (model.settle() and self._confirmed())
         met, settings, alternatives = self._fewer_visits(met)
         if met:
@@ -111,11 +114,18 @@ class FewestChanges:
         temperature = 0.002 if local.value >= MET else 0.05 * abs(local.value) + 0.002
         local.iterate(local.scans + scans * self._work, temperature)
 
+    def _candidates(self) -> Indices:
+        """With visits there are many more scans, so all but the first leave out useless cells."""
+        movable = self._trials.movable
+        if self._legal.brackets and self._local.scans > len(movable):
+            return self._local.promising(2 * SHORTLIST)
+        return movable
+
     def _add_until_met(self) -> None:
         local = self._local
         while local.value < MET:
             before, count = local.value, len(local.changed)
-            local.add(self._trials.movable, 1 if count < _ONE_BY_ONE else count // 2)
+            local.add(self._candidates(), 1 if count < _ONE_BY_ONE else count // 2)
             local.adjust(local.changed, wide=True)
             local.adjust(local.changed, wide=False)
             local.report()
@@ -135,14 +145,14 @@ class FewestChanges:
                 return True
         return False
 
-    def _grow_anew(self, restarts: int, patience: float = _PATIENCE) -> bool:
+    def _grow_anew(self) -> bool:
         """`_grow`, and again from other starts. If all fail, it ends at the nearest plan."""
         local, ends = self._local, []
-        for restart in range(restarts + 1):
+        for restart in range(_RESTARTS + 1):
             if restart:
                 local.move_to(local.random_start())
                 self._confirmed()  # forgets what earlier failures added
-            if self._grow(patience):
+            if self._grow(_PATIENCE):
                 return True
             ends.append(local.settings)
             if restart and max(map(self._model.value_at, ends)) < -_HOPELESS:
@@ -158,11 +168,14 @@ class FewestChanges:
         they share `scans`. If all fail, it ends at the nearest plan.
         """
         local, value_at = self._local, self._model.value_at
-        if self._filled(self._trials.movable):
+        if self._filled(self._candidates()):
             return True
         ends = [local.settings]
         visits = min(local.max_visits, local.cap, _DEEPEST)
-        for start in (*others, *self._visit_sets.best(visits)[: None if scans else 2]):
+        for start in (
+            *others[: self._starts],
+            *self._visit_sets.best(visits)[: None if scans else 2],
+        ):
             local.move_to(start)
             if self._filled(local.promising(SHORTLIST)):
                 return True
@@ -176,18 +189,19 @@ class FewestChanges:
                 # The small sample errs at each plan in its own way.
                 if local.value > -_NEAR and self._confirmed():
                     return True
-                if self._repaired(scans / len(_FINALISTS) / count):
+                if self._repaired(scans * self._breadth / len(_FINALISTS) / count):
                     return True
                 ends[i] = local.settings
         local.move_to(max(ends, key=value_at))
+        local.prune(_NEGLIGIBLE)
         return False
 
     def _filled(self, among: Indices) -> bool:
-        """Add changes up to the cap. Gives whether that reaches a confirmed plan."""
+        """Add changes, as the caps allow. Gives whether that reaches a confirmed plan."""
         local = self._local
         if local.value < MET:
             local.adjust(local.changed, wide=False)
-            local.add(among)
+            local.add(among, _MOST_ADDED)
         if local.value >= MET:
             local.prune(0)
         local.report()
@@ -195,11 +209,12 @@ class FewestChanges:
 
     def _fewer_visits(self, met: bool) -> tuple[bool, Array, list[Array]]:
         """Do without one visit after another: (met, the plan, the nearest with fewer visits)."""
-        local, hopeful = self._local, met
+        local = self._local
+        hopeful = met or local.value > -_HOPELESS
         best, alternatives = local.settings, list[Array]()
         while visits := len(local.visited):
-            local.max_visits = visits - 1 if hopeful else min(visits, _MOST_ALTERNATIVES) - 1
-            others = local.with_a_visit_less()[:_FINALISTS[0]] if hopeful else []
+            local.max_visits = (visits if met and hopeful else min(visits, _MOST_ALTERNATIVES)) - 1
+            others = local.with_a_visit_less()[: _FINALISTS[0]] if met and hopeful else []
             while len(local.visited) > local.max_visits:
                 local.undo_least_useful(local.visited)
             # The first miss decides the plan, so it is the one that is worth the work.
@@ -207,7 +222,6 @@ class FewestChanges:
                 met, hopeful, best, alternatives = True, True, local.settings, []
             else:
                 hopeful = False
-                local.prune(_NEGLIGIBLE)
                 alternatives.append(local.settings)
         if alternatives:
             best = best if met else max([*alternatives[::-1], best], key=self._model.value_at)

@@ -149,7 +149,9 @@ class FixedDrops(PlanModel):
         self._update_sums(bs)
         scenario = self.scenario
         out = np.empty((len(trials), self.drops, scenario.n_gues), np.float32)
-        compiled.try_rates(self._kept, self.settings, bs, trials, scenario.n_users, self._scratch, out)
+        compiled.try_rates(
+            self._kept, self.settings, bs, trials, scenario.n_users, self._scratch, out
+        )
         return out.reshape(len(trials), -1) * np.float32(scenario.radio.bandwidth_mhz)
 
     def copy(self) -> "FixedDrops":

@@ -30,6 +30,7 @@ _UAVS, _UAVS_A_CORRIDOR, _GROUND_USERS, _OBJECTIVE_USERS = 10_000, (300, 2500), 
 _CONFIRMING_USERS = 500_000
 # Standard errors to spare: 2.1 of the difference between this estimate and another like it.
 _MARGIN = 3.0
+_MARGIN_OF_MANY = 4.0  # for stretches and cells, since the worst of many counts
 _PER_DB_OF_DEPTH = 0.01  # shows the way where no one change lifts a UAV over the threshold
 # Of each excess in the shortfall, where a corridor's has 1. Stretches overlap five deep.
 _STRETCH_WEIGHT, _GROUND_WEIGHT, _CELL_WEIGHT = 0.05, 2.0, 0.5
@@ -158,7 +159,7 @@ class ModelShortfall(Shortfall):
             self._areas = on_the_ground(today, today.serving_bs)
             self._today_mbps = self._rates(self._ground, *self.no_change())[0]
 
-    def _keep_sky(self, a_corridor: int, size: float, seed: int) -> FixedDrops:  # noqa: ARG002
+    def _keep_sky(self, a_corridor: int, size: float, seed: int) -> FixedDrops:
         self._uavs = self.airspace.uavs(a_corridor)
         return FixedDrops(self.airspace.sky(self._uavs), EACH_USER, seed, 1)
 
@@ -178,7 +179,8 @@ class ModelShortfall(Shortfall):
     @property
     def outage_goal(self) -> Array:
         """[span]: the limits, less a margin for the large sample's noise."""
-        return np.maximum(self.airspace.limits - _MARGIN * self._outage_error, 0)
+        margins = np.where(self.airspace.is_stretch, _MARGIN_OF_MANY, _MARGIN)
+        return np.maximum(self.airspace.limits - margins * self._outage_error, 0)
 
     def _slack(self, settings: Array) -> tuple[Array, Array]:
         """How far each outage and each loss may still rise. Negative is a miss."""
@@ -191,7 +193,8 @@ class ModelShortfall(Shortfall):
         if self._ground is None:
             return self.outage_goal - self._estimator.outage(plan)[1], limits
         kpis = self._today if plan == self.scenario.baseline else self._estimator.read(plan)
-        losses = kpis.loss(self._today) + _MARGIN * kpis.loss_error(self._today)
+        margins = np.repeat([_MARGIN, _MARGIN_OF_MANY], (2, self.scenario.n_bs))
+        losses = kpis.loss(self._today) + margins * kpis.loss_error(self._today)
         return self.outage_goal - kpis.span_outage, np.where(limits < 1, limits - losses, 1)
 
     def holds(self, settings: Array) -> bool:

@@ -11,7 +11,7 @@ PARTS = {
     "scaling": "time and peak memory against cells and users",
     "memory": "peak memory against the number of steps",
     "startup": "import to first step, and --help",
-    "planning": "a plan with the fewest changes, on 57 and on 507 cells",
+    "planning": "a plan on 381 cells, with two requirements and with all",
     "step": "a whole env.step against the NumPy model",
     "maps": "a step on a city's gain maps against a statistical one, and against Sionna RT",
     "sionna": "a whole env.step against Sionna's path-loss step",

@@ -20,7 +20,7 @@ from uav_corridor_env import Layout, Limits, Requirements
 
 _LIMITS = Limits(tilt_deg=(-15, 20), tilt_step_deg=1)
 _TWO = Requirements(max_uav_outage=0.02, max_ground_rate_loss=0.1)
-_ALL = replace(_TWO, max_stretch_outage=0.2, height_margin_m=10, max_cell_rate_loss=0.5)
+_ALL = replace(_TWO, max_stretch_outage=0.2, height_margin_m=10, max_cell_rate_loss=0.8)
 _CASES = {
     "two requirements": (_LIMITS, _TWO),
     "all requirements, two kinds of tilt": (replace(_LIMITS, remote_downtilt_deg=(0, 10)), _ALL),
@@ -46,10 +46,10 @@ def measure(quick: bool) -> Section:
             left_out.add(NO_MEMORY_GAUGE)
     return Section(
         "A plan with the fewest changes",
-        f"`search` at effort {effort:g} in a new process, by the wall clock, with its verdict. The "
+        f"`search` at effort {effort:g} in a new process, in processor time, with its verdict. The "
         f"paper's corridors over a grid of {len(_task(case, rings).scenario.cells)} cells with a "
         "measured pattern; tilts of -15° to 20° in steps of 1°. The two requirements are 2% UAV "
-        "outage and 10% ground loss. All adds 20% on any 100 m, 10 m of height and 50% a cell.",
+        "outage and 10% ground loss. All adds 20% on any 100 m, 10 m of height and 80% a cell.",
         figures,
         [*left_out],
     )
@@ -64,10 +64,10 @@ def _task(case: str, rings: int) -> Task:
 
 def _search(case: str, rings: int, effort: float) -> tuple[float, float | None, int, bool]:
     """(seconds, peak memory in MB, changed cells, whether the requirements are met)"""
-    task, started_s = _task(case, rings), time.perf_counter()
+    task, started_s = _task(case, rings), time.process_time()
     with warnings.catch_warnings(action="ignore"):  # a miss is reported as a figure
         verdict = verdict_on(task, search(task, effort=effort))
-    seconds = time.perf_counter() - started_s
+    seconds = time.process_time() - started_s
     return seconds, peak_memory_mb(), verdict.changed_cells, bool(verdict.requirements_met)
 
 

@@ -86,3 +86,11 @@ def test_bad_arguments_are_refused_before_anything_is_measured(tmp_path, capsys)
     (tmp_path / "file").touch()
     assert main(["speed", "--out", str(tmp_path / "file")]) == 2
     assert not capsys.readouterr().out
+
+
+def test_planning_compares_all_requirements_with_two():
+    figures = {figure.name: figure for figure in speed.measure("planning", quick=True).figures}
+    two, every = "two requirements", "all requirements, two kinds of tilt"
+    assert {f"{two}: changed, met", f"{every}: changed, met"} <= figures.keys()
+    ratio = np.divide(figures[f"{every}: time"].rounds, figures[f"{two}: time"].rounds)
+    np.testing.assert_allclose(figures[f"{every}: time against two requirements"].rounds, ratio)
