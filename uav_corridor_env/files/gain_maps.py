@@ -36,6 +36,7 @@ _MEMBERS: dict[str, tuple[Any, tuple[str, ...]]] = {
     "on_ground": (np.bool_, ("points",)),
     **dict.fromkeys(_CELL_MEMBERS, (np.float64, ("cells",))),
     "carrier_ghz": (np.float64, ()),
+    "rotated_panels": (np.bool_, ()),
     "building_height_m": (np.float32, ("rows", "columns")),
     "building_extent_m": (np.float64, ("sides",)),
     "credit": (np.str_, ()),
@@ -60,6 +61,7 @@ class GainMaps:
     cell_height_m: NDArray[np.float64] | None = None
     cell_azimuth_deg: NDArray[np.float64] | None = None
     carrier_ghz: float | None = None
+    rotated_panels: bool | None = None  # whether a bracket's share of each tilt rotated the panel
     # For pictures: roofs [row from the south, column], 0 in the open; west, east, south, north.
     building_height_m: NDArray[np.float32] | None = None
     building_extent_m: NDArray[np.float64] | None = None

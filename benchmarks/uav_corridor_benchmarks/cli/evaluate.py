@@ -72,5 +72,9 @@ def _flat(task: Task, config: str, plan: Configuration, summary: Summary) -> dic
         "corridor_outage": kpis_of(task, plan).outage.tolist(),
         "breaches": verdict.breaches,
         "requirements_met": verdict.requirements_met,
+        "chance": verdict.chance,
+        "confirmed": verdict.confirmed,
+        "rests_on": verdict.rests_on if verdict.findings else None,
+        "expected_uav_outage": verdict.uav_outage if verdict.findings else None,
         "roles": summary.roles,
     }

@@ -8,11 +8,12 @@ from tqdm import tqdm
 from uav_corridor_agents.search import check_settings
 from uav_corridor_benchmarks.cli.options import add_integer, add_out_folder
 from uav_corridor_benchmarks.cli.task_options import add_task_options, default_folder, task_from
+from uav_corridor_benchmarks.planner.evidence import advice
+from uav_corridor_benchmarks.planner.held_out import held_out
 from uav_corridor_benchmarks.planner.terminal import files_text, plan_text
 from uav_corridor_benchmarks.planner.verdict import verdict_on
-from uav_corridor_benchmarks.planner.white_box_search import NEAREST, search_into
+from uav_corridor_benchmarks.planner.white_box_search import search_into
 from uav_corridor_benchmarks.planner.wording import filled
-from uav_corridor_benchmarks.tasks import scorer_for
 
 _MISSED = 3
 _PROGRESS = "search {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
@@ -41,10 +42,11 @@ def run(arguments: argparse.Namespace) -> int:
             out, task, seed, effort, command_of(arguments), lambda done: bar.update(done - bar.n)
         )
     origin = f"White-box search, effort {effort:g}, seed {seed}"
-    print(plan_text(task, plan, scorer_for(task).summary(plan), origin, others), end="\n\n")
-    met = verdict_on(task, plan).requirements_met
-    if met is False:
-        print(filled(NEAREST), end="\n\n")
+    print(plan_text(task, plan, held_out(task, plan).summary, origin, others), end="\n\n")
+    verdict = verdict_on(task, plan)
+    met = verdict.requirements_met
+    if text := advice(verdict):
+        print(filled(text), end="\n\n")
     elif met is None and plan == task.scenario.baseline:
         print("Nothing was clearly better, so the plan is the baseline. Try a larger --effort.\n")
     print(files_text(out))

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from uav_corridor_benchmarks.planner.verdict import verdict_on
+from uav_corridor_benchmarks.planner.wording import chance_text
 from uav_corridor_benchmarks.planner.work_order import visits_of
 from uav_corridor_benchmarks.tasks import Task
 from uav_corridor_env import Configuration, Scenario
@@ -18,7 +19,8 @@ def choice_table(
     """A column for each plan, with `plan` last, and a row for each figure. Empty for one plan."""
     if not alternatives:
         return []
-    labels = [finding.label for finding in verdict_on(task, plan).findings]
+    chosen = verdict_on(task, plan)
+    labels = ["chance"] * (chosen.chance is not None) + [each.label for each in chosen.findings]
     columns = [["visits to masts", "cells changed", "requirements", *labels, "file"]]
     for each in (*alternatives, plan):
         verdict = verdict_on(task, each)
@@ -27,6 +29,7 @@ def choice_table(
                 str(visits_of(task.scenario, each)),
                 str(verdict.changed_cells),
                 {True: "met", False: "missed", None: "none"}[verdict.requirements_met],
+                *([] if verdict.chance is None else [chance_text(verdict.chance)]),
                 *(finding.after for finding in verdict.findings),
                 "config.csv" if each is plan else file_name(task.scenario, each),
             ]

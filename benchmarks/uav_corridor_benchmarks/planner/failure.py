@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_corridor_benchmarks.planner.verdict import estimator_for
+from uav_corridor_benchmarks.planner.verdict import confidence_of, estimator_for, kpis_of
 from uav_corridor_benchmarks.tasks import HELD_OUT_SEED, Task
 from uav_corridor_env import Configuration, Simulator
 from uav_corridor_env.simulation.legal import LegalPlans, outage_threshold_db, settings_of
@@ -25,8 +25,17 @@ def worst_failure(task: Task, plan: Configuration) -> tuple[int, float] | None:
     if len(cells) > _SHORTLIST:
         rough = outage_without(task, plan, cells, share=_SHORTLIST / len(cells))
         cells = [cells[i] for i in np.argsort(-rough, kind="stable")[:_SHORTLIST]]
-    outage = outage_without(task, plan, cells)
+    if confidence_of(task.scenario) is None:
+        outage = outage_without(task, plan, cells)
+    else:
+        outage = np.array([kpis_of(task, _without(plan, bs)).outage.max() for bs in cells])
     return cells[outage.argmax()], float(outage.max())
+
+
+def _without(plan: Configuration, bs: int) -> Configuration:
+    settings = settings_of(plan)
+    settings[1, bs] = _OFF_DBM
+    return Configuration(*settings)
 
 
 def outage_without(

@@ -12,9 +12,10 @@ from uav_corridor_agents.search import Kpis
 from uav_corridor_agents.search.airspace import STRETCH_M, Span
 from uav_corridor_benchmarks.planner.verdict import kpis_of, worst_stretch
 from uav_corridor_benchmarks.planner.wording import cell_and_site
-from uav_corridor_benchmarks.planner.work_order import Change, changes_in_order, degrees_of
+from uav_corridor_benchmarks.planner.work_order import Change, changes_in_order
 from uav_corridor_benchmarks.tasks import Task
 from uav_corridor_env import Area, Configuration, Route, Scenario
+from uav_corridor_env.files.geography import Projection
 from uav_corridor_env.scenario.regions import polygon_of
 from uav_corridor_env.scenario.stretches import flown_m
 
@@ -112,7 +113,7 @@ def _on_the_globe(
     """In (longitude, latitude), cut at the antimeridian, and with outer rings anticlockwise."""
 
     def project(points_m: np.ndarray) -> np.ndarray:
-        lat, lon = degrees_of(origin_deg, points_m).T
+        lat, lon = Projection(origin_deg).all_to_degrees(points_m).T
         return np.c_[lon - 360 * np.round((lon - origin_deg[1]) / 360), lat].round(7)
 
     for shape in shapely.transform(np.array(shapes_m, object), project):

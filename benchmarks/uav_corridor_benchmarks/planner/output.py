@@ -82,7 +82,8 @@ def _describe(
     from uav_corridor_benchmarks.planner.report import write_network_report
 
     changes, layer = changes_csv(task, plan), map_layer(task, plan)
-    _write_unless_edited(folder / CHANGES, changes)
+    if not _is_measured(task, folder / CHANGES):
+        _write_unless_edited(folder / CHANGES, changes)
     if layer is not None:
         _write_unless_edited(folder / MAP_LAYER, layer)
     elif is_own(folder / MAP_LAYER):  # of the report that is about to be replaced
@@ -98,6 +99,16 @@ def _describe(
         layer_digest=_digest(layer) if layer else "",
         alternatives=alternatives,
     )
+
+
+def _is_measured(task: Task, path: Path) -> bool:
+    """Whether a measurement takes its settings from `path`, which then has to stay as it is."""
+    configs = (each.config for each in task.scenario.measurements)
+    if named := any(
+        isinstance(c, str | Path) and Path(c).resolve() == path.resolve() for c in configs
+    ):
+        warn(f"{path} is a measurement's config, and is left as it is: choose another --out.")
+    return named
 
 
 def _write_unless_edited(path: Path, data: bytes) -> None:

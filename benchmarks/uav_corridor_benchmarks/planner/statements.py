@@ -2,12 +2,21 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
+from uav_corridor_agents.twin_model.truths import truths_of
 from uav_corridor_benchmarks.planner.failure import worst_failure
-from uav_corridor_benchmarks.planner.verdict import kpis_of, span_text, worst_cell, worst_stretch
+from uav_corridor_benchmarks.planner.verdict import (
+    confidence_of,
+    kpis_of,
+    span_text,
+    worst_cell,
+    worst_stretch,
+)
 from uav_corridor_benchmarks.planner.wording import cell_and_site, rate_text
-from uav_corridor_benchmarks.planner.work_order import visits_of
+from uav_corridor_benchmarks.planner.work_order import changes_between, on_air, visits_of
 from uav_corridor_benchmarks.tasks import Task
-from uav_corridor_env import Configuration, Scenario
+from uav_corridor_env import Configuration, Scenario, Uncertainty
 from uav_corridor_env.simulation.legal import outage_threshold_db
 
 
@@ -28,12 +37,40 @@ def weak_points(task: Task, plan: Configuration) -> list[Statement]:
 
 def assumptions(scenario: Scenario) -> list[Statement]:
     threshold = f"A UAV is in outage below {outage_threshold_db(scenario):g} dB SINR, downlink."
-    return [
+    said = [
         Statement("Antenna", _antenna(scenario)),
         Statement("Load", _load(scenario)),
         Statement("Channel", _channel(scenario)),
         Statement("Threshold", threshold),
     ]
+    if scenario.requirements:
+        said.append(Statement("Uncertainty", _uncertainty(scenario)))
+    return said
+
+
+def order_note(scenario: Scenario, plan: Configuration) -> str | None:
+    """Where the work order starts, if measurements say what is on the air."""
+    if not scenario.measurements:
+        return None
+    start, last = on_air(scenario), f"measurement {len(scenario.measurements)}"
+    if not changes_between(scenario, start, plan):
+        return f"The work order is empty: this plan was on the air in {last}, and is kept."
+    if start == scenario.baseline:
+        return None
+    return (
+        f"The work order starts from the settings of {last}. The verdict's changes, visits and "
+        "losses count from today's, which are the cell table's."
+    )
+
+
+def model_note(scenario: Scenario) -> str | None:
+    """Which figures are whose, where the verdict's are not the model's."""
+    if confidence_of(scenario) is None:
+        return None
+    return (
+        "UAV outage and the ground's rates are as expected on the real network. The other figures "
+        "are of the model alone, without its uncertainty or any measurement."
+    )
 
 
 def tilt_warning(scenario: Scenario, plan: Configuration) -> str | None:
@@ -54,7 +91,8 @@ def tilt_warning(scenario: Scenario, plan: Configuration) -> str | None:
 
 
 def _rotates(scenario: Scenario) -> bool:
-    return bool(scenario._brackets) and scenario.channel is None
+    channel = scenario.channel
+    return bool(scenario._brackets and (channel is None or channel.gain_maps.rotated_panels))
 
 
 def _stretch(task: Task, plan: Configuration) -> str | None:
@@ -121,7 +159,28 @@ def _antenna(scenario: Scenario) -> str:
     return f"{kind}. Remote downtilt reaches from {reach_deg[0]:g}° to {reach_deg[1]:g}°; {beyond}."
 
 
+def _uncertainty(scenario: Scenario) -> str:
+    doubt = scenario.uncertainty or Uncertainty()
+    return (
+        f"Before measurements, tilts err by {doubt.tilt_error_deg:g}°, azimuths by "
+        f"{doubt.azimuth_error_deg:g}°, gains by {doubt.gain_error_db:g} dB and the load by "
+        f"{doubt.load_error:.0%} of itself (standard deviations). Echoes lie between "
+        f"{doubt.echo_db[0]:g} and {doubt.echo_db[1]:g} dB of a dense city's, and hot spots may "
+        f"hold {doubt.hot_spot_share:.0%} of the ground's users."
+    )
+
+
 def _load(scenario: Scenario) -> str:
+    loads = [each.counters.load for each in scenario._observations if each.counters is not None]
+    if not (measured := int(np.isfinite(loads).any(axis=0).sum()) if loads else 0):
+        return _loads(scenario)
+    source = f"the counters' loads, for {measured:,} of {scenario.n_bs:,} cells"
+    if confidence_of(scenario) is None:
+        return f"{_loads(scenario)} Only the chance takes {source}."
+    return f"{_loads(truths_of(scenario).scenario)} These are {source}."
+
+
+def _loads(scenario: Scenario) -> str:
     low, high = (f"{100 * load:.3g}%" for load in (scenario._loads.min(), scenario._loads.max()))
     if low != high:
         return f"Each cell interferes at its own load, from {low} to {high}."

@@ -5,10 +5,22 @@ from pathlib import Path
 
 from uav_corridor_benchmarks.planner import output, wording
 from uav_corridor_benchmarks.planner.alternatives import choice_table
+from uav_corridor_benchmarks.planner.evidence import evidence
 from uav_corridor_benchmarks.planner.held_out import as_reported, held_out
-from uav_corridor_benchmarks.planner.statements import tilt_warning, weak_points
+from uav_corridor_benchmarks.planner.statements import (
+    model_note,
+    order_note,
+    tilt_warning,
+    weak_points,
+)
 from uav_corridor_benchmarks.planner.verdict import Verdict, verdict_on
-from uav_corridor_benchmarks.planner.work_order import Change, changes_in_order, number_text
+from uav_corridor_benchmarks.planner.work_order import (
+    Change,
+    changes_between,
+    changes_in_order,
+    number_text,
+    on_air,
+)
 from uav_corridor_benchmarks.tasks import Summary, Task, scorer_for
 from uav_corridor_env import Configuration
 
@@ -26,9 +38,10 @@ def plan_text(
     scenario, verdict = task.scenario, verdict_on(task, plan)
     parts = [wording.filled(verdict.headline), _breaches(verdict), _findings(verdict)]
     if verdict.findings:
-        points = weak_points(task, plan)
-        parts.append("\n".join(wording.filled(f"{topic}: {text}") for topic, text in points))
-    if 0 < verdict.changed_cells <= _MOST_LINES:
+        for points in evidence(verdict), weak_points(task, plan):
+            parts.append("\n".join(wording.filled(f"{topic}: {text}") for topic, text in points))
+    parts.append(wording.filled(order_note(scenario, plan) or ""))
+    if 0 < len(changes_between(scenario, on_air(scenario), plan)) <= _MOST_LINES:
         parts.append(_changes(changes_in_order(task, plan)))
     if warning := tilt_warning(scenario, plan):
         parts.append(wording.filled(f"Warning: {warning}"))
@@ -38,6 +51,7 @@ def plan_text(
     today = as_reported(task, scenario.baseline, held_out(task, scenario.baseline).summary)
     unit = scorer_for(task).objective.unit
     parts.append(wording.summary_text(as_reported(task, plan, summary), today, unit))
+    parts.append(wording.filled(model_note(scenario) or ""))
     if warning := wording.limits_warning(task.scenario, plan):
         parts += [wording.filled(f"Warning: {warning}"), wording.LIMITS_BLOCK]
     return "\n\n".join(filter(None, parts))

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from uav_corridor_agents.search import KpiEstimator, Kpis, check_size
 from uav_corridor_agents.search.airspace import Span
 from uav_corridor_agents.twin_model.truths import MEMORY_SHARE, Outcomes, truths_of
-from uav_corridor_benchmarks.planner.wording import cell_label, rate_text
+from uav_corridor_benchmarks.planner.wording import cell_label, chance_text, rate_text
 from uav_corridor_benchmarks.tasks import HELD_OUT_SEED, Task, scorer_for
 from uav_corridor_benchmarks.tasks.summary import PERCENTILE_USERS
 from uav_corridor_env import Configuration, InputError, Scenario
@@ -51,9 +51,11 @@ class Verdict:
     @property
     def requirements_met(self) -> bool | None:
         """Whether `chance` reaches the confidence; without one, whether the model meets them."""
+        if not self.findings:
+            return None
         if (confidence := confidence_of(self.task.scenario)) is not None:
             return (self.chance or 0) >= confidence
-        return all(each.met for each in self.findings) if self.findings else None
+        return all(each.met for each in self.findings)
 
     @property
     def chance(self) -> float | None:
@@ -65,11 +67,8 @@ class Verdict:
     def confirmed(self) -> bool:
         """Flown under this very plan, and the chance still reaches the confidence."""
         scenario = self.task.scenario
-        if not scenario.measurements or (self.chance or 0) < (
-            confidence_of(scenario) or CONFIDENCE
-        ):
-            return False
-        return truths_of(scenario).flown(self.configuration)
+        needed = confidence_of(scenario) or CONFIDENCE
+        return self.rests_on == "flight" and (self.chance or 0) >= needed
 
     @property
     def uav_outage(self) -> float | None:
@@ -78,13 +77,36 @@ class Verdict:
         return None if found is None else float(found.kpis.outage.max())
 
     @property
+    def rests_on(self) -> Literal["model", "measurements", "flight"]:
+        """What the chance is drawn from. A "flight" was under this plan, and along every route."""
+        scenario = self.task.scenario
+        if not scenario.measurements or outcomes_of(self.task, self.configuration) is None:
+            return "model"
+        return "flight" if truths_of(scenario).flown(self.configuration) else "measurements"
+
+    @property
     def headline(self) -> str:
-        """What is missed, the worst first; or that nothing is. Empty without requirements."""
-        missed = sorted((f for f in self.findings if not f.met), key=lambda f: -f.excess)
-        if missed:
-            return "Requirements missed: " + "; ".join(each.miss for each in missed) + "."
+        """Met or missed, and the chance. Empty without requirements."""
         if not self.findings:
             return ""
+        missed = sorted((f for f in self.findings if not f.met), key=lambda f: -f.excess)
+        misses = "; ".join(each.miss for each in missed)
+        chance, proof = self.chance, ", confirmed by flight" * self.confirmed
+        if (confidence := confidence_of(self.task.scenario)) is None:
+            said = f"Requirements missed: {misses}." if missed else self._met_by()
+            if chance is None:
+                return f"{said} That is in the model: the network is too large for a chance."
+            return (
+                f"{said} That is in the model: on the real network, the chance that they hold is "
+                f"{chance_text(chance)}{proof}."
+            )
+        odds = f"chance that they hold is {chance_text(chance or 0)} ({100 * confidence:g}% needed)"
+        if self.requirements_met:
+            return f"{self._met_by()} The {odds}{proof}."
+        why = f"On average, {misses}" if missed else "The expected figures leave too little margin"
+        return f"Requirements missed: the {odds}. {why}."
+
+    def _met_by(self) -> str:
         if not self.changed_cells:
             return "Requirements met by today's settings: no cell needs to change."
         visits = {None: "", 0: ", all remotely", 1: ", with 1 visit to a mast"}.get(
@@ -105,9 +127,9 @@ def estimator_for(task: Task, share: float = 1) -> KpiEstimator:
 @lru_cache(maxsize=32)
 def kpis_of(task: Task, configuration: Configuration) -> Kpis:
     """With a confidence, as expected over the possible truths; else on the model."""
-    if confidence_of(task.scenario) is None:
-        return estimator_for(task).read(configuration)
-    return truths_of(task.scenario).read(configuration).kpis
+    if confidence_of(task.scenario) is not None and (found := outcomes_of(task, configuration)):
+        return found.kpis
+    return estimator_for(task).read(configuration)
 
 
 @lru_cache(maxsize=32)

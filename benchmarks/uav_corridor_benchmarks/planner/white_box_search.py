@@ -10,7 +10,9 @@ from uav_corridor_agents.twin_model.chance_search import plans_with_confidence
 from uav_corridor_agents.twin_model.truths import truths_of
 from uav_corridor_benchmarks.harness.records import store
 from uav_corridor_benchmarks.planner import output
+from uav_corridor_benchmarks.planner.evidence import advice
 from uav_corridor_benchmarks.planner.verdict import verdict_on
+from uav_corridor_benchmarks.planner.work_order import on_air
 from uav_corridor_benchmarks.tasks import Task, get_task, scorer_for
 from uav_corridor_env import Configuration
 from uav_corridor_env.errors import warn
@@ -18,10 +20,6 @@ from uav_corridor_env.files.writing import check_writable, in_the_way, write_ato
 from uav_corridor_env.simulation.objectives import Objective
 
 _RECORD = "search.json"
-NEAREST = (
-    "This is the nearest plan that was found: widen the limits, ease the requirements, "
-    "or search with more effort."
-)
 
 
 def search(
@@ -40,7 +38,7 @@ def search(
     task = get_task(task)
     plan, *_ = _find(task, *check_settings(seed, effort), progress)
     if (verdict := verdict_on(task, plan)).requirements_met is False:
-        warn(f"{verdict.headline} {NEAREST}")
+        warn(f"{verdict.headline} {advice(verdict)}")
     return plan
 
 
@@ -53,7 +51,7 @@ def _find(
     """The plan, and then those with fewer visits."""
     check_size(task.scenario)
     scenario, required = task.scenario, task.scenario.requirements
-    last = scenario._observations[-1].configuration if scenario.measurements else scenario.baseline
+    last = on_air(scenario)
     if required and required._of_uavs:
         verdict = verdict_on(task, last)
         if verdict.requirements_met and not verdict.breaches:

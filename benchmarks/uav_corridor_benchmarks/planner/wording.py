@@ -175,6 +175,12 @@ def _ratio(label: str, before: float, after: float) -> FigureRow:
     return FigureRow(label, "Mbit/s", rate_text(before), rate_text(after), shown, _trend(percent))
 
 
+def chance_text(chance: float) -> str:
+    """Rounded down, so that a miss never reads as the confidence. Samples prove no certainty."""
+    percent = min(math.floor(100 * chance + 1e-9), 99)
+    return f"{percent}%" if percent else "under 1%"
+
+
 def rate_text(rate_mbps: float) -> str:
     return f"{rate_mbps:,.0f}" if rate_mbps >= 99.95 else f"{rate_mbps:#.3g}"
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from uav_corridor_agents.search import Kpis, apply_order
-from uav_corridor_benchmarks.planner.verdict import estimator_for, kpis_of
+from uav_corridor_benchmarks.planner.verdict import confidence_of, estimator_for, kpis_of
 from uav_corridor_benchmarks.tasks import Task, scorer_for
 from uav_corridor_benchmarks.tasks.scoring import Scorer
 from uav_corridor_env import Cell, Configuration, Scenario
@@ -89,6 +89,7 @@ class WorkOrder:
     """`readings` are by the number of changes made. If `rough`, all but the ends take less work."""
 
     changes: list[Change]
+    today: Kpis  # which losses count from
     readings: dict[int, Kpis]
     rough: bool
 
@@ -127,9 +128,17 @@ def visits_of(scenario: Scenario, plan: Configuration) -> int:
     return sum(change.needs_visit == "yes" for change in changes)
 
 
+def on_air(scenario: Scenario) -> Configuration:
+    """The last measurement's settings, or else today's. A work order starts from them."""
+    return scenario._observations[-1].configuration if scenario.measurements else scenario.baseline
+
+
 def changes_in_order(task: Task, plan: Configuration) -> list[Change]:
-    by_bs = {each.bs: each for each in changes_between(task.scenario, task.scenario.baseline, plan)}
-    return [by_bs[bs] for bs in _order(scorer_for(task), plan)]
+    """In the order that would lead from today's settings. Cells that go back to those come last."""
+    if not (changes := changes_between(task.scenario, on_air(task.scenario), plan)):
+        return []
+    steps = {bs: step for step, bs in enumerate(_order(scorer_for(task), plan))}
+    return sorted(changes, key=lambda change: steps.get(change.bs, len(steps)))
 
 
 @lru_cache(maxsize=4)
@@ -137,19 +146,13 @@ def _order(scorer: Scorer, plan: Configuration) -> list[int]:
     return apply_order(scorer.task.scenario, scorer.objective, plan)
 
 
-def degrees_of(origin_deg: _Pair, points_m: np.ndarray) -> np.ndarray:
-    """[point, (latitude, longitude)] of [point, (x, y)]."""
-    x_m, y_m = points_m.T.tolist()
-    lon, lat = Projection(origin_deg)._project(x_m, y_m, inverse=True)
-    return np.column_stack([lat, lon])
-
-
 def positions(scenario: Scenario, changes: list[Change]) -> tuple[list[str], list[list[str]]]:
     """The names of two coordinates, and each cell's: in degrees, where those are known."""
     points = np.reshape([(each.cell.x_m, each.cell.y_m) for each in changes], (-1, 2))
     names, decimals = ["x_m", "y_m"], 1
     if (origin_deg := scenario.layout.origin_deg) is not None:
-        points, names, decimals = degrees_of(origin_deg, points), ["lat", "lon"], 6
+        points = Projection(origin_deg).all_to_degrees(points)
+        names, decimals = ["lat", "lon"], 6
     return names, [[f"{value:z.{decimals}f}" for value in point] for point in points]
 
 
@@ -166,6 +169,10 @@ def changes_csv(task: Task, plan: Configuration) -> bytes:
     for step, (change, place) in enumerate(zip(changes, places, strict=True), 1):
         facts = change.facts()
         rows.append([str(step), *(text(facts[key]) for key in keys), *place])
+    if on_air(scenario) != scenario.baseline:
+        start = f"measurement {len(scenario.measurements)}"
+        header = "starts_from" if changes else f"starts_from: {start}"  # no row can say it
+        rows = [[*rows[0], header], *([*row, start] for row in rows[1:])]
     return csv_bytes(rows, for_excel=True)
 
 
@@ -174,20 +181,26 @@ def work_order(task: Task, plan: Configuration) -> WorkOrder:
     order, last = [change.bs for change in changes], len(changes)
 
     def after(count: int) -> Configuration:
-        settings = settings_of(scenario.baseline)
+        settings = settings_of(on_air(scenario))
         settings[:, order[:count]] = settings_of(plan)[:, order[:count]]
         return Configuration(*settings)
 
     today = kpis_of(task, scenario.baseline)
-    if last <= _FEW_CHANGES:
-        between = {count: kpis_of(task, after(count)) for count in range(1, last)}
-    else:
+    if rough := last > _FEW_CHANGES and confidence_of(scenario) is None:
         # A reading takes at least one drop, so a huge order is read at every few steps.
-        stride = math.ceil(last * scenario.n_users * scenario.n_bs / _MOST_LINKS)
-        counts = sorted({*range(1, _FEW_CHANGES), *range(stride, last, stride)})
+        counts = _steps(last, math.ceil(last * scenario.n_users * scenario.n_bs / _MOST_LINKS))
         estimator = estimator_for(task, _SHARED_READINGS / (len(counts) + 1))
         # On the same users, a rate's change is far more precise than the rate.
         scale = today.rates_mbps / estimator.read(scenario.baseline).rates_mbps
         readings = ((count, estimator.read(after(count))) for count in counts)
         between = {count: replace(r, rates_mbps=scale * r.rates_mbps) for count, r in readings}
-    return WorkOrder(changes, {0: today, **between, last: kpis_of(task, plan)}, last > _FEW_CHANGES)
+    else:
+        counts = _steps(last, last // _FEW_CHANGES + 1)
+        between = {count: kpis_of(task, after(count)) for count in counts}
+    first = kpis_of(task, on_air(scenario))
+    return WorkOrder(changes, today, {0: first, **between, last: kpis_of(task, plan)}, rough)
+
+
+def _steps(last: int, stride: int) -> list[int]:
+    """The first few, and then every `stride`, short of the last."""
+    return sorted({*range(1, min(last, _FEW_CHANGES)), *range(stride, last, stride)})

@@ -19,7 +19,8 @@ from uav_corridor_benchmarks.planner.map_layer import map_layer
 from uav_corridor_benchmarks.planner.statements import assumptions, tilt_warning
 from uav_corridor_benchmarks.planner.verdict import kpis_of
 from uav_corridor_benchmarks.tasks.scoring import Scorer
-from uav_corridor_env import Area, Configuration, Limits, Route, Scenario, Simulator
+from uav_corridor_env import Area, Channel, Configuration, Limits, Route, Scenario, Simulator
+from uav_corridor_env.files.gain_maps import GainMaps
 from uav_corridor_env.towns import traced_city
 
 SITES = {"Mill": (48, 11), "Dock": (48, 11.007), "Park": (48.004, 11.003), "Farm": (48.004, 11.01)}
@@ -99,6 +100,10 @@ def test_on_maps_without_rotation_only_the_limits_apply():
     plan = Configuration([10, *city.baseline.tilt_deg[1:]], city.baseline.power_dbm)
     assert "only the limits apply" in tilt_warning(city, plan)
     assert "only the limits apply" in dict(assumptions(city))["Antenna"]
+    maps = replace(city.channel.gain_maps, rotated_panels=True)
+    assert maps.digest == city.channel.digest
+    rotated = replace(city, channel=Channel(maps=GainMaps.from_bytes(maps.to_bytes())))
+    assert tilt_warning(rotated, plan) is None
 
 
 def test_a_quantity_has_one_value_on_the_page_and_in_the_terminal(town, no_pictures, capsys):

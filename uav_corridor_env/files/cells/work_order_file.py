@@ -1,5 +1,6 @@
-"""A work order, changes.csv, read as the plan that it leads to from today's settings."""
+"""A work order, changes.csv, read as the plan that it leads to."""
 
+import re
 from collections.abc import Sequence
 
 from uav_corridor_env.errors import InputError, located
@@ -7,7 +8,7 @@ from uav_corridor_env.files.cells.bs_rows import allowed, check_no_repeats, labe
 from uav_corridor_env.files.tables.columns import BS, POWER, Column, squash
 from uav_corridor_env.files.tables.grid import Grid
 from uav_corridor_env.files.tables.table import Table
-from uav_corridor_env.scenario import Scenario
+from uav_corridor_env.scenario import Configuration, Scenario
 from uav_corridor_env.scenario.layout import describe
 
 _SITE, _CELL, _STARTS_FROM = (Column(name, name) for name in ("site", "cell", "starts_from"))
@@ -30,16 +31,14 @@ def is_work_order(header: list[str]) -> bool:
 
 
 def read_work_order(grid: Grid, scenario: Scenario | None) -> list[Sequence[float]]:
-    """The tilts and the powers of all BSs: today's, with the order's rows applied."""
+    """The tilts and the powers of all BSs: those at the order's start, with its rows applied."""
     if scenario is None:
         raise InputError(f"a work order lists only changes: name its scenario, or {_WHOLE_PLAN}")
-    tilts_deg = scenario.baseline.tilt_deg.tolist()
-    powers_dbm = scenario.baseline.power_dbm.tolist()
     table = Table(grid, (BS, _SITE, _CELL, _STARTS_FROM, *_OLD_SETTINGS, *NEW_SETTINGS))
+    start = _start(grid, table, scenario)
+    tilts_deg, powers_dbm = start.tilt_deg.tolist(), start.power_dbm.tolist()
     if not len(table) and not table.problems.bad_rows:
         return [tilts_deg, powers_dbm]
-    if start := next(filter(None, table.texts(_STARTS_FROM)), ""):
-        raise InputError(f"this work order starts from {start!r}, not from today: {_WHOLE_PLAN}")
     table.report_missing(*(column for column in (BS, *NEW_SETTINGS) if column not in table))
     old, new = (
         list(zip(*map(table.numbers, pair), strict=True)) for pair in (_OLD_SETTINGS, NEW_SETTINGS)
@@ -52,13 +51,34 @@ def read_work_order(grid: Grid, scenario: Scenario | None) -> list[Sequence[floa
     for at, (row, bs) in enumerate(zip(table.row_numbers, indices, strict=True)):
         with located(f"row {row}"):
             _check_names(scenario, bs, *names[at])
-            _check_today(scenario, bs, *old[at])
+            _check_start(scenario, start, bs, *old[at])
             tilt_deg, power_dbm = 0.0 - new[at][0], new[at][1]
             if bs in ranges:
                 tilt_deg = ranges[bs][0].unrounded(tilt_deg, _HALF_A_HUNDREDTH)
                 power_dbm = ranges[bs][1].unrounded(power_dbm, _HALF_A_HUNDREDTH)
             tilts_deg[bs], powers_dbm[bs] = allowed(scenario, bs, tilt_deg, power_dbm)
     return [tilts_deg, powers_dbm]
+
+
+def _start(grid: Grid, table: Table, scenario: Scenario) -> Configuration:
+    """Today's settings, or those of the measurement that a row or the header names."""
+    headed = (each.partition(":") for each in grid.header)
+    names = {name.strip() for key, _, name in headed if key == _STARTS_FROM.name}
+    names = {*names, *table.texts(_STARTS_FROM)} - {""}
+    if not names:
+        if _STARTS_FROM in table and scenario.measurements:
+            raise InputError(f"starts_from is empty, so the start is not known: {_WHOLE_PLAN}")
+        return scenario.baseline
+    name = " and ".join(sorted(names))
+    number = re.fullmatch(r"measurement ([1-9][0-9]{0,3})", name)
+    if not number or int(number[1]) > len(scenario.measurements):
+        raise InputError(
+            f"this work order starts from {name!r}, which the scenario lacks: {_WHOLE_PLAN}"
+        )
+    measurement = scenario.measurements[int(number[1]) - 1]
+    if "_contents" not in vars(measurement):  # the scenario is still reading its measurements
+        raise InputError(f"this work order starts from {name!r}, not from today: {_WHOLE_PLAN}")
+    return measurement._observation(scenario.baseline).configuration
 
 
 def _check_names(scenario: Scenario, bs: int, site: str, name: str) -> None:
@@ -72,12 +92,13 @@ def _check_names(scenario: Scenario, bs: int, site: str, name: str) -> None:
             )
 
 
-def _check_today(scenario: Scenario, bs: int, *given: float) -> None:
+def _check_start(scenario: Scenario, start: Configuration, bs: int, *given: float) -> None:
     """A missing column gives NaN, which passes."""
-    today = 0.0 - scenario.baseline.tilt_deg[bs], scenario.baseline.power_dbm[bs]
-    for column, value, own in zip(_OLD_SETTINGS, given, today, strict=True):
+    before = 0.0 - start.tilt_deg[bs], start.power_dbm[bs]
+    when = "today" if start == scenario.baseline else "in that measurement"
+    for column, value, own in zip(_OLD_SETTINGS, given, before, strict=True):
         if abs(value - own) > _HALF_A_HUNDREDTH:
             raise InputError(
                 f"{column.name} is {value:g}, but {describe(bs, scenario.cells[bs])} has {own:g} "
-                f"today, so this work order starts from other settings: {_WHOLE_PLAN}"
+                f"{when}, so this work order starts from other settings: {_WHOLE_PLAN}"
             )

@@ -17,6 +17,13 @@ _SECTIONS = {
     "limits": "No plan goes beyond these. A negative tilt points down.",
     "requirements": "What a plan has to achieve.",
 }
+_MEASUREMENTS = [
+    "# Measurements narrow the doubt. Add a section for each, and search again.",
+    "# [[measurements]]",
+    '# flight = "flight-1.csv"  # a log along the routes',
+    '# counters = "kpi-1.csv"  # the cells\' users, loads or rates; either file may be left out',
+    '# config = "plan-1/config.csv"  # what was on the air; by default, the cell table',
+]
 
 
 @dataclass
@@ -77,7 +84,7 @@ class Draft:
             if lines := self.sections[name].lines():
                 blocks.append([f"[{name}]  # {purpose}" if purpose else f"[{name}]", *lines])
         blocks += [["[[corridors]]", *corridor.lines()] for corridor in self.corridors]
-        return "\n\n".join(map("\n".join, blocks)) + "\n"
+        return "\n\n".join(map("\n".join, [*blocks, _MEASUREMENTS])) + "\n"
 
 
 def _one_line(text: str) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from uav_corridor_benchmarks.planner.drafting.draft import Draft, Section
+from uav_corridor_benchmarks.planner.verdict import CONFIDENCE
 from uav_corridor_env import Area, Cell, InputError, Radio, Route
 from uav_corridor_env.files.cells.tilt_and_power import ROUNDING
 from uav_corridor_env.files.tables.columns import ANTENNA, LOAD
@@ -114,3 +115,5 @@ def add_requirements(draft: Draft, routes: Sequence[Area | Route]) -> None:
     draft.set("requirements", "max_ground_rate_loss", 0.1, "of the median and the 5th percentile")
     why = "of the median, in the area that any one cell serves today"
     draft.set("requirements", "max_cell_rate_loss", 0.3, why)
+    why = "the chance that all of these hold on the real network"
+    draft.set("requirements", "confidence", CONFIDENCE, why)

@@ -26,7 +26,7 @@ def draw_outage_curve(axes: Axes, order: WorkOrder, most: float | None) -> None:
 
 
 def draw_rate_curve(axes: Axes, order: WorkOrder, most_loss: float | None) -> None:
-    changes = -np.array([each.loss(order.readings[0]) for each in order.readings.values()])
+    changes = -np.array([each.loss(order.today) for each in order.readings.values()])
     _curve(axes, order, changes[:, 0], ROLE_COLOURS["ground"], "-", "median")
     _curve(axes, order, changes[:, 1], ROLE_COLOURS["ground"], ":", "5th percentile")
     _finish(axes, "ground rate against today's", None if most_loss is None else -most_loss)

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 
 from uav_corridor_benchmarks.planner import wording
 from uav_corridor_benchmarks.planner.alternatives import choice_table
+from uav_corridor_benchmarks.planner.evidence import evidence
 from uav_corridor_benchmarks.planner.held_out import as_reported, held_out
 from uav_corridor_benchmarks.planner.report import figures, order_figures
 from uav_corridor_benchmarks.planner.report.antenna_figures import pattern_figure
@@ -35,9 +36,20 @@ from uav_corridor_benchmarks.planner.report.tables import (
     order_rows,
     step_figures,
 )
-from uav_corridor_benchmarks.planner.statements import assumptions, tilt_warning, weak_points
+from uav_corridor_benchmarks.planner.statements import (
+    assumptions,
+    model_note,
+    order_note,
+    tilt_warning,
+    weak_points,
+)
 from uav_corridor_benchmarks.planner.verdict import kpis_of, verdict_on
-from uav_corridor_benchmarks.planner.work_order import REMOTE_DOWNTILT_DEG, WorkOrder, work_order
+from uav_corridor_benchmarks.planner.work_order import (
+    REMOTE_DOWNTILT_DEG,
+    WorkOrder,
+    on_air,
+    work_order,
+)
 from uav_corridor_benchmarks.reports.pictures import figure_bytes
 from uav_corridor_benchmarks.tasks import Summary, Task, get_task, scorer_for
 from uav_corridor_env import Area, Configuration, Scenario, Sky
@@ -98,6 +110,10 @@ def write_network_report(
         changes_digest=changes_digest,
         layer_digest=layer_digest,
         verdict=verdict,
+        evidence=evidence(verdict),
+        model_note=model_note(scenario),
+        order_note=order_note(scenario, configuration),
+        from_today=on_air(scenario) == scenario.baseline,
         weak_points=weak_points(task, configuration),
         assumptions=assumptions(scenario),
         tilt_warning=tilt_warning(scenario, configuration),

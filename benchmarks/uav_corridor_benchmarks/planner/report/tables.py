@@ -32,11 +32,11 @@ def order_rows(scenario: Scenario, order: WorkOrder) -> list[dict[str, Any]]:
 
 def step_figures(order: WorkOrder, step: int) -> list[str]:
     """The worst corridor's outage and the ground's two rates, for those who are present."""
-    today = order.readings[0]
+    today = order.today
     if (reading := order.readings.get(step)) is None:
         return [""] * (bool(len(today.outage)) + len(today.ground_mbps))
     rates = [
-        rate_text(rate_mbps) + (f" ({-loss:+z.1%})" if step else "")
+        rate_text(rate_mbps) + (f" ({-loss:+z.1%})" if step or loss else "")
         for rate_mbps, loss in zip(reading.ground_mbps, reading.loss(today)[:2], strict=True)
     ]
     return [f"{reading.outage.max():.1%}", *rates] if len(reading.outage) else rates

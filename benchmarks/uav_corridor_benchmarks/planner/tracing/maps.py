@@ -67,6 +67,7 @@ class Tracer:
             cell_height_m=np.array([cell.height_m for cell in cells]),
             cell_azimuth_deg=np.array([cell.azimuth_deg for cell in cells]),
             carrier_ghz=self.scenario.radio.carrier_ghz,
+            rotated_panels=True if self.scenario._brackets else None,
             building_height_m=roofs_m,
             building_extent_m=extent_m,
             credit=self.scene.credit,

@@ -1,0 +1,191 @@
+"""The chance as users meet it, and the loop of search, flight and search."""
+
+import csv
+import json
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from uav_corridor_benchmarks import Task, evaluate, get_task, verdict
+from uav_corridor_benchmarks.cli import main
+from uav_corridor_benchmarks.planner import failure, report
+from uav_corridor_benchmarks.planner.evidence import advice, evidence
+from uav_corridor_benchmarks.planner.statements import assumptions
+from uav_corridor_benchmarks.planner.wording import chance_text
+from uav_corridor_benchmarks.planner.work_order import changes_csv, work_order
+from uav_corridor_benchmarks.tasks.scoring import Scorer
+from uav_corridor_env import (
+    Cell,
+    Configuration,
+    InputError,
+    Layout,
+    Measurement,
+    Radio,
+    Requirements,
+    Route,
+    Scenario,
+    Uncertainty,
+)
+from uav_corridor_env.simulation.flying import fly
+
+REHEARSAL = Path(__file__).parents[3] / "examples/rehearsal"
+TOWN = Scenario(
+    layout=Layout(
+        cells=[
+            Cell(site=site, x_m=x, y_m=y, height_m=25, azimuth_deg=azimuth, tilt_deg=-10)
+            for site, x, y in (("A", 0, 0), ("B", 500, 0), ("C", 250, 430))
+            for azimuth in (0, 120, 240)
+        ]
+    ),
+    corridors=[Route(waypoints_m=[(0, 700, 120), (500, 700, 120)])],
+    radio=Radio(load=0.5),
+)
+CERTAIN = Uncertainty(
+    tilt_error_deg=0, azimuth_error_deg=0, gain_error_db=0, echo_db=(-60, -59), load_error=0
+)
+
+
+@pytest.fixture(autouse=True)
+def small(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(Scorer, "drops", 100)
+
+
+def town(doubt=None, measurements=(), **required):
+    changes = {"requirements": Requirements(**required), "measurements": measurements}
+    return Task("town", scenario=replace(TOWN, uncertainty=doubt, **changes), objective="log-rate")
+
+
+def tilted(**tilts_deg):
+    tilts = [tilts_deg.get(f"bs{bs}", -10) for bs in range(9)]
+    return Configuration(tilts, TOWN.baseline.power_dbm)
+
+
+def counted(plan):
+    return Measurement(counters=fly(TOWN, plan, 0)[1], config=plan)
+
+
+@pytest.mark.parametrize(
+    ("chance", "text"), [(1, "99%"), (0.799, "79%"), (0.29, "29%"), (0.004, "under 1%")]
+)
+def test_a_chance_is_never_rounded_up_or_certain(chance, text):
+    assert chance_text(chance) == text
+
+
+def test_the_headline_follows_the_chance_though_the_expected_figure_is_within_its_limit():
+    expected = verdict("baseline", town(max_uav_outage=0.5)).uav_outage
+    found = verdict("baseline", town(max_uav_outage=expected + 0.005, confidence=0.9))
+    assert found.findings[0].met
+    assert found.headline.startswith("Requirements missed: the chance that they hold is ")
+    assert f"{chance_text(found.chance)} (90% needed)" in found.headline
+    assert "near the best chance" in advice(found)
+    assert advice(found).endswith("need no flight; a flight along the routes.")
+
+
+def test_without_confidence_it_speaks_of_the_model_and_hints_at_it():
+    found = verdict("baseline", town(None, [counted(TOWN.baseline)], max_uav_outage=0.99))
+    assert "That is in the model" in found.headline
+    assert chance_text(found.chance) in found.headline
+    assert (found.rests_on, found.confirmed) == ("measurements", False)
+    assert "Add confidence = 0.8" in dict(evidence(found))["Hint"]
+    assert "counters' loads, for 9 of 9" in dict(assumptions(found.task.scenario))["Load"]
+
+
+@pytest.mark.parametrize(
+    ("doubt", "named"),
+    [
+        ({"load_error": 0.6}, "load"),
+        ({"echo_db": (-30, 15)}, "echoes"),
+        ({"tilt_error_deg": 3}, "aim"),
+    ],
+)
+def test_the_doubt_that_is_named_is_the_one_that_was_put_in(doubt, named):
+    doubt, plan = replace(CERTAIN, **doubt), tilted(bs6=10)
+    expected = verdict(plan, town(doubt, max_uav_outage=0.5)).uav_outage
+    said = dict(evidence(verdict(plan, town(doubt, max_uav_outage=expected))))["Most doubt"]
+    assert said.startswith("The air")
+    assert named in said
+
+
+def test_the_ground_is_named_when_it_is_what_fails():
+    task = town(max_uav_outage=0.99, max_cell_rate_loss=0.01)
+    assert dict(evidence(verdict(tilted(bs0=20), task)))["Most doubt"].startswith("The ground")
+
+
+def test_without_doubt_a_failed_cell_costs_in_the_truths_what_it_does_in_the_model():
+    task, plan = town(CERTAIN, max_uav_outage=0.05, confidence=0.8), tilted(bs6=15)
+    bs, outage = failure.worst_failure(task, plan)
+    assert outage == pytest.approx(failure.outage_without(task, plan, [bs])[0], abs=0.06)
+    assert outage > verdict(plan, task).uav_outage + 0.1
+
+
+@pytest.mark.parametrize(
+    ("plan", "cells"), [(tilted(bs1=0, bs6=10), [6, 0]), (tilted(bs0=5, bs1=0), [])]
+)
+def test_a_work_order_starts_from_what_is_on_the_air_and_reads_back(plan, cells):
+    first = counted(tilted(bs0=5, bs1=0))
+    task = town(None, [first], max_uav_outage=0.05)
+    (path := Path("changes.csv")).write_bytes(changes_csv(task, plan))
+    rows = list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
+    assert [int(row["bs"]) for row in rows] == cells
+    assert [row["old_downtilt_deg"] for row in rows] == ["10", "-5"][: len(cells)]
+    order = work_order(task, plan)
+    assert np.abs(order.readings[0].loss(order.today)).max() > 0
+    later = replace(TOWN, measurements=[first, counted(tilted(bs3=0))])
+    assert Configuration.load(path, task.scenario) == Configuration.load(path, later) == plan
+    with pytest.raises(InputError, match="'measurement 1', which the scenario lacks"):
+        Configuration.load(path, TOWN)
+    with pytest.raises(InputError, match=r"config\.csv"):
+        replace(TOWN, measurements=[first, replace(first, config=path)])
+
+
+def test_a_work_order_that_a_measurement_names_stays():
+    plan, path = tilted(bs0=5), Path("plan/changes.csv")
+    evaluate(plan, town(max_uav_outage=0.05), "plan")
+    before, task = (
+        path.read_bytes(),
+        town(None, [replace(counted(plan), config=path)], max_uav_outage=0.05),
+    )
+    with pytest.warns(UserWarning, match="a measurement's config"):
+        evaluate(plan, task, "plan")
+    assert path.read_bytes() == before
+    assert "The work order is empty" in Path("plan/report.html").read_text("utf-8")
+
+
+def test_the_rehearsals_records_are_those_of_its_truth():
+    records, truth = Scenario.load(REHEARSAL / "munich.toml"), get_task("munich-a").scenario
+    for key in ("layout", "antenna", "radio", "ground", "limits"):
+        assert getattr(records, key) == getattr(truth, key)
+    assert [replace(each, name="") for each in records.corridors] == [
+        replace(each, name="") for each in truth.corridors
+    ]
+
+
+def test_the_rehearsal_ends_confirmed_by_flight(capsys, monkeypatch):
+    monkeypatch.setattr(report, "write_network_report", lambda *_, **__: None)
+    shutil.copytree(REHEARSAL, ".", dirs_exist_ok=True)
+    plans = []
+    for flight in range(4):
+        main(["search", "--scenario", "munich.toml", "--effort", "0.05"])
+        out = " ".join(capsys.readouterr().out.split())
+        plans.append(out.split("Plan: ")[1].split()[0])
+        if "confirmed by flight" in out:
+            break
+        assert ("The model alone" if flight == 0 else "readings are used") in out
+        main(["fly", "--task", "munich-a", "--config", plans[-1], "--out", f"flight-{flight}"])
+        with Path("munich.toml").open("a") as file:
+            file.write(capsys.readouterr().out.split("\n\n")[1])
+    assert len(set(plans)) == len(plans) > 1
+    assert "The work order is empty" in out
+    order = str(Path(plans[-1]).with_name("changes.csv"))
+    main(["evaluate", "--scenario", "munich.toml", "--config", order, "--json"])
+    figures = json.loads(capsys.readouterr().out)
+    assert (figures["confirmed"], figures["rests_on"]) == (True, "flight")
+    assert figures["chance"] >= 0.8
+    truth = get_task("munich-a")
+    required = Requirements(max_uav_outage=0.05, max_ground_rate_loss=0.1)
+    truth = Task("truth", scenario=replace(truth.scenario, requirements=required))
+    assert verdict(plans[-1], truth).requirements_met
