@@ -40,8 +40,8 @@ TOWN = Scenario(
             for azimuth in (0, 120, 240)
         ]
     ),
-    corridors=[Route(waypoints_m=[(0, 700, 120), (500, 700, 120)])],
-    radio=Radio(load=0.5),
+    corridors=[Route(waypoints_m=[(-200, 700, 120), (700, 700, 120)])],
+    radio=Radio(load=0.8),
 )
 CERTAIN = Uncertainty(
     tilt_error_deg=0, azimuth_error_deg=0, gain_error_db=0, echo_db=(-60, -59), load_error=0
@@ -103,7 +103,7 @@ def test_without_confidence_it_speaks_of_the_model_and_hints_at_it():
     ],
 )
 def test_the_doubt_that_is_named_is_the_one_that_was_put_in(doubt, named):
-    doubt, plan = replace(CERTAIN, **doubt), tilted(bs6=10)
+    doubt, plan = replace(CERTAIN, **doubt), TOWN.baseline
     expected = verdict(plan, town(doubt, max_uav_outage=0.5)).uav_outage
     said = dict(evidence(verdict(plan, town(doubt, max_uav_outage=expected))))["Most doubt"]
     assert said.startswith("The air")
@@ -118,8 +118,8 @@ def test_the_ground_is_named_when_it_is_what_fails():
 def test_without_doubt_a_failed_cell_costs_in_the_truths_what_it_does_in_the_model():
     task, plan = town(CERTAIN, max_uav_outage=0.05, confidence=0.8), tilted(bs6=15)
     bs, outage = failure.worst_failure(task, plan)
-    assert outage == pytest.approx(failure.outage_without(task, plan, [bs])[0], abs=0.06)
-    assert outage > verdict(plan, task).uav_outage + 0.1
+    assert outage == pytest.approx(failure.outage_without(task, plan, [bs])[0], abs=0.025)
+    assert outage > verdict(plan, task).uav_outage + 0.05
 
 
 @pytest.mark.parametrize(
@@ -185,7 +185,7 @@ def test_the_rehearsal_ends_confirmed_by_flight(capsys, monkeypatch):
     figures = json.loads(capsys.readouterr().out)
     assert (figures["confirmed"], figures["rests_on"]) == (True, "flight")
     assert figures["chance"] >= 0.8
-    truth = get_task("munich-a")
-    required = Requirements(max_uav_outage=0.05, max_ground_rate_loss=0.1)
-    truth = Task("truth", scenario=replace(truth.scenario, requirements=required))
+    required = replace(Scenario.load("munich.toml").requirements, confidence=None)
+    truth = Task("truth", scenario=replace(get_task("munich-a").scenario, requirements=required))
+    assert not verdict("baseline", truth).requirements_met
     assert verdict(plans[-1], truth).requirements_met

@@ -102,7 +102,7 @@ def test_a_miss_is_said_first_with_status_3_also_on_resuming(town, run, no_pictu
     status, out = run(*SEARCH)
     assert status == 3
     assert out.startswith("Requirements missed: UAV outage on corridor 1 (Line) is ")
-    monkeypatch.setattr(white_box_search, "best_plan", None)
+    monkeypatch.setattr(white_box_search, "best_plans", None)
     assert run(*SEARCH) == (status, out)
     status, out = run("optimize", "--scenario", "town.toml", "--agent", "3gpp", "--budget", "1")
     assert (status, out[:20]) == (0, "Requirements missed:")

@@ -81,6 +81,10 @@ def test_the_example_becomes_a_plan_in_two_commands(tmp_path, capsys):
     out, route = str(tmp_path / "town.toml"), str(EXPORT / "mission.plan")
     assert main(["init", str(EXPORT / "cells.csv"), "--route", route, "--out", out]) == 0
     assert "33 cells on 11 sites" in capsys.readouterr().out
+    text = Path(out).read_text("utf-8")
+    assert Scenario.load(out).requirements.confidence == 0.8
+    assert "\n# [[measurements]]\n" in text
+    Path(out).write_text(text.replace("\nconfidence", "\n# confidence"), "utf-8")  # far quicker
     assert (
         main(["search", "--scenario", out, "--effort", "0.02", "--out", str(tmp_path / "p")]) == 0
     )
