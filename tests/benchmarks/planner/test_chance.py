@@ -115,10 +115,12 @@ def test_the_ground_is_named_when_it_is_what_fails():
     assert dict(evidence(verdict(tilted(bs0=20), task)))["Most doubt"].startswith("The ground")
 
 
-def test_without_doubt_a_failed_cell_costs_in_the_truths_what_it_does_in_the_model():
+def test_a_failed_cell_costs_what_is_expected_of_a_network_without_it():
     task, plan = town(CERTAIN, max_uav_outage=0.05, confidence=0.8), tilted(bs6=15)
     bs, outage = failure.worst_failure(task, plan)
-    assert outage == pytest.approx(failure.outage_without(task, plan, [bs])[0], abs=0.025)
+    others = Layout(cells=TOWN.cells[:bs] + TOWN.cells[bs + 1 :])
+    without = replace(task, scenario=replace(task.scenario, layout=others))
+    assert outage == pytest.approx(verdict("baseline", without).uav_outage, abs=0.02)
     assert outage > verdict(plan, task).uav_outage + 0.05
 
 
