@@ -172,10 +172,8 @@ class FewestChanges:
             return True
         ends = [local.settings]
         visits = min(local.max_visits, local.cap, _DEEPEST)
-        for start in (
-            *others[: self._starts],
-            *self._visit_sets.best(visits)[: None if scans else 2],
-        ):
+        sets = self._visit_sets.best(visits)[: None if scans else round(2 * self._breadth)]
+        for start in (*others[: self._starts], *sets):
             local.move_to(start)
             if self._filled(local.promising(SHORTLIST)):
                 return True
@@ -187,7 +185,7 @@ class FewestChanges:
             for i, end in enumerate(ends):
                 local.move_to(end)
                 # The small sample errs at each plan in its own way.
-                if local.value > -_NEAR and self._confirmed():
+                if local.value > -_NEAR * self._breadth and self._confirmed():
                     return True
                 if self._repaired(scans * self._breadth / len(_FINALISTS) / count):
                     return True
@@ -233,7 +231,8 @@ class FewestChanges:
         """Undo the least useful change and swap cells to make up for it, while that succeeds."""
         local = self._local
         best, last_scan = local.settings, local.scans + _SHRINKING * self._work
-        while len(local.changed) > 1 and (local.scans < last_scan or self._has_spare()):
+        least = max(len(local.visited), 1)  # fewer visits have been tried
+        while len(local.changed) > least and (local.scans < last_scan or self._has_spare()):
             local.cap = len(local.changed) - 1
             local.undo_least_useful(local.changed)
             if self._race(_RACE) if self._legal.brackets else self._repaired(_PATIENCE):
@@ -252,7 +251,8 @@ class FewestChanges:
         """Reach a confirmed plan within the cap, if `scans` are enough."""
         local = self._local
         last_scan = local.scans + scans * self._work
-        for failures in range(_ATTEMPTS):
+        attempts = math.ceil(_ATTEMPTS * self._breadth) if self._legal.brackets else _ATTEMPTS
+        for failures in range(attempts):
             for wide in (False, True, False):
                 if local.value < MET:
                     local.adjust(local.changed, wide)

@@ -29,7 +29,8 @@ _CASES = {
 
 def measure(quick: bool) -> Section:
     effort, rings = (0.03, 1) if quick else (1, 6)
-    _search(next(iter(_CASES)), 0, 0.001)  # so that the measured processes have nothing to compile
+    for case in _CASES:  # so that the measured processes have nothing to compile
+        _search(case, 0, 0.001)
     figures, times_s, left_out = [], [], set()
     for case in _CASES:
         printed = run_python("-m", __name__, json.dumps([case, rings, effort]))
