@@ -17,6 +17,7 @@ from uav_corridor_env.simulation.objectives import Objective
 
 NEAR_THE_BEST = 0.05  # of chance, which a smaller plan may give up if none reaches the confidence
 _EFFORT = 0.08  # a scan of many truths costs several of one
+_PATIENCE, _NEGLIGIBLE = 600, 2e-3
 _AIR_RISK = (0.2, 0.6, 0.85)  # its share of the log chance: the least, at first, and the most
 _STRETCH_SCALE, _MOST_STRETCHES, _GUIDANCE = 0.25, 200, 0.3
 _SOFT_DB, _PER_DB_OF_DEPTH = 2.0, 0.01
@@ -32,7 +33,23 @@ def plans_with_confidence(
     """`FewestChanges.plans`, from the plan that was on the air last."""
     model = ChanceShortfall(truths, objective, seed, max(effort**0.3, 0.3))
     start = truths.observations[-1].configuration if truths.observations else None
-    return FewestChanges(model, objective, seed, _EFFORT * effort, progress).plans(start)
+    return _FewestByChance(model, objective, seed, _EFFORT * effort, progress).plans(start)
+
+
+class _FewestByChance(FewestChanges):
+    _model: "ChanceShortfall"
+
+    def _grow_anew(self, restarts: int, patience: float = _PATIENCE) -> bool:
+        """A miss is mostly for lack of measurements. So go on once, with the margins it shows."""
+        local, ends = self._local, []
+        for _ in range(2):
+            if self._grow(min(patience, _PATIENCE)):
+                return True
+            local.prune(_NEGLIGIBLE)
+            ends.append(local.settings)
+            self._confirmed()
+        local.move_to(max(ends, key=self._model.chance))
+        return False
 
 
 class ChanceShortfall(Shortfall):
@@ -73,12 +90,14 @@ class ChanceShortfall(Shortfall):
         load_db = truths.load_db[truths.searched, None]
         self._thresholds_db = (outage_threshold_db(scenario) + load_db).astype(np.float32)
 
+    def chance(self, settings: Array) -> float:
+        return self._truths.read(Configuration(*settings)).chance
+
     def holds(self, settings: Array) -> bool:
-        return self._truths.read(Configuration(*settings)).chance >= self._confidence
+        return self.chance(settings) >= self._confidence
 
     def settle(self) -> bool:
-        chance = self._truths.read(Configuration(*self.settings)).chance
-        self._confidence = chance - NEAR_THE_BEST
+        self._confidence = self.chance(self.settings) - NEAR_THE_BEST
         return self._confidence > NEAR_THE_BEST
 
     def confirm(self, failures: int = 0) -> bool:

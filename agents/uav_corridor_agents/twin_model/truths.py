@@ -54,7 +54,7 @@ class PossibleTruths:
     """Around `records`, narrowed by `observations`. `scenario` has the loads that were measured."""
 
     def __init__(self, records: Scenario, observations: Sequence[Observation]) -> None:
-        self.observations = observations
+        self.observations, self.read = observations, lru_cache(maxsize=16)(self._read)
         self.scenario, load_error = _with_measured_loads(records, observations)
         scenario = self.scenario
         users = int(_SKY_BYTES / _ECHO_BYTES) // bytes_per_user(scenario)
@@ -103,7 +103,7 @@ class PossibleTruths:
         each = each if count == 1 else min(each, max(1, drops // 3))
         return GroundTruths(thinned, self.radio, self.observations, seed, drops, each, count)
 
-    def read(self, plan: Configuration) -> Outcomes:
+    def _read(self, plan: Configuration) -> Outcomes:
         scenario, air, settings = self.scenario, self.airspace, settings_of(plan)
         pieces = spans = np.zeros((1, 0))
         if scenario.corridors:
