@@ -9,8 +9,6 @@ from uav_corridor_agents.search import compiled
 from uav_corridor_agents.search.fixed_drops import FixedDrops, _aligned
 from uav_corridor_agents.search.plan_model import Array
 from uav_corridor_env import Scenario, Simulator
-from uav_corridor_env.simulation.kernel import links
-from uav_corridor_env.simulation.kernel import tables as t
 from uav_corridor_env.simulation.objectives import Objective
 
 METRICS = ("mean-sinr", "mean-rss", "coverage", "log-rate")  # those that are a mean over users
@@ -42,6 +40,7 @@ class WeightedUsers(FixedDrops):
             for row in np.ndindex(by_row.shape[:-2]):
                 by_row[row] = by_row[row].ravel()[order].reshape(drops, -1)
         self.in_air = users.is_uav[order]
+        self._places_m = np.c_[users.x_m, users.y_m, users.height_m][order].reshape(drops, -1, 3)
         self._worth = np.where(
             self.in_air,
             objective.uav_weight / max(drops * scenario.n_uavs, 1),
@@ -50,16 +49,8 @@ class WeightedUsers(FixedDrops):
         self._shares = _aligned(2, drops, self._scratch.shape[1])
         self.weigh(np.ones(len(order)))
 
-    def misalign(self, rng: np.random.Generator, azimuth_deg: float, tilt_deg: float) -> None:
-        """Let each user see each mast turned by normal errors, so that plans do not rely on aim."""
-        constants, kept = self._kept.constants, self._kept.links
-        azimuth, tilt = rng.standard_normal((2, *kept[:, :, 0].shape), np.float32)
-        kept[:, :, links.BEARING] += azimuth * (azimuth_deg / 360)
-        if constants[t.ELEMENTS] > 1:
-            kept[:, :, links.HALF_SINE_ELEVATION] += tilt * (np.radians(tilt_deg) / 2)
-        else:
-            scale = constants[t.VERTICAL_SCALE] / 360
-            kept[:, :, links.SCALED_ELEVATION] += tilt * (tilt_deg * scale)
+    def places_m(self) -> Array:
+        return self._places_m
 
     def weigh(self, factors: Array, presence: Array | None = None) -> None:
         """Scale each user's term by its factor, and its part in the load by `presence`, or 1."""

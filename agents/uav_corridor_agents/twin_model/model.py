@@ -1,9 +1,9 @@
-"""The records as a linear model. The gain of a plan x over today's x₀ is φ(x)ᵀ w:
+"""The possible truths as a linear model. The gain of a plan x over today's x₀ is φ(x)ᵀ w:
 
     Σᵤ wᵤ (tᵤ(x) - tᵤ(x₀)) + Σ_c w_cᵀ (ψ(x_c) - ψ(x₀_c))
 
 tᵤ is the simulated user u's term of the objective, and ψ are basis functions of the cell c's own
-setting. With every wᵤ = 1 and w_c = 0, the model is the records.
+setting. With every wᵤ = 1 and w_c = 0, the model is the mean over the possible truths.
 """
 
 import numpy as np
@@ -14,10 +14,10 @@ from uav_corridor_agents.search.plan_model import Array, PlanModel
 from uav_corridor_agents.search.sizing import drop_seeds, drops_for, fit_to_memory
 from uav_corridor_agents.search.weighted_users import METRICS, WeightedUsers
 from uav_corridor_agents.twin_model.basis import BASIS_SIZE, basis_at
+from uav_corridor_agents.twin_model.pooled import draw_truths
 from uav_corridor_env.simulation.objectives import Objective
 
 _USERS_PER_CELL, _USERS = 300, (8_000, 40_000)
-_AZIMUTH_ERROR_DEG, _TILT_ERROR_DEG = 7.0, 1.5  # docs/operator-suite.md has their sources
 
 
 class CorrectedModel(PlanModel):
@@ -37,7 +37,7 @@ class CorrectedModel(PlanModel):
         users = np.clip(_USERS_PER_CELL * records.n_bs, *_USERS) * effort**0.5
         seed = drop_seeds(int(rng.integers(2**32)))[0]
         self.users = WeightedUsers(thinned, objective, seed, drops_for(users, thinned, most_users))
-        self.users.misalign(rng, _AZIMUTH_ERROR_DEG, _TILT_ERROR_DEG)
+        self.echo_db = draw_truths(self.users, rng)
         self.settings = self.users.settings
 
         self.trials, self.today = LegalTrials(records, rng), self.settings.copy()

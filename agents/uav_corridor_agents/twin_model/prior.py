@@ -29,6 +29,7 @@ _TUNED_MEANS = {b.NUDGED: -0.25, b.TURNED: 0.05, b.POWER_MOVED: -0.12}  # in the
 # The mean and the standard deviation of a whole population's factor; and if log rate stands in.
 _POPULATION, _STAND_IN_POPULATION = (1.0, 0.2), (0.3, 1.0)
 _FALSE_SLOPE, _FALSE_SLOPE_SD = 0.8, 0.3  # the share of the ground's slopes that is thought false
+_ECHO_SD_PER_DB = 0.08
 _SLOPE_STEP = 2.0  # in degrees and dB
 _SLOPE_NOISE = 0.03  # of their mean variance: settings come in steps, so no slope is quite zero
 _MOST_SLOPE_CELLS = 500  # the slopes' memory grows with the square
@@ -80,6 +81,9 @@ def prior_of(model: CorrectedModel, *, users: bool, cells: bool, tuned: bool) ->
     factor, sd = _POPULATION if model.exact else _STAND_IN_POPULATION
     mean = factor * ((basis < 0) + tuned * by_basis(_TUNED_MEANS))
     common = [sd * ground, sd * air, *(by_basis({i: _COMMON_SD}) for i in range(b.BUMPS))]
+    # Whether the users of the truths with strong echoes count more, or those with weak ones.
+    echoes = np.r_[model.echo_db - model.echo_db.mean(), np.zeros(n_bs * b.BASIS_SIZE)]
+    common += [users * _ECHO_SD_PER_DB * echoes * each for each in (ground, air)]
     parts = [  # a user's weight has the variance (simulated users) / (real ones)
         _independent(users * each * np.sqrt(each.sum() / (count * n_bs)))
         for each, count in ((ground, _GROUND_USERS), (air, _AIR_USERS))

@@ -7,7 +7,6 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from uav_corridor_agents.search.airspace import Airspace
 from uav_corridor_agents.search.fixed_drops import FixedDrops, bytes_per_user
@@ -16,6 +15,7 @@ from uav_corridor_agents.search.link_editor import LinkEditor
 from uav_corridor_agents.search.plan_model import Array
 from uav_corridor_agents.search.shortfall import EACH_USER
 from uav_corridor_agents.search.sizing import FIRST_WHITE_BOX_SEED, drops_for, fit_to_memory
+from uav_corridor_agents.twin_model.flown import Flown
 from uav_corridor_agents.twin_model.ground import GroundTruths
 from uav_corridor_agents.twin_model.radio import RadioTruths
 from uav_corridor_env import Configuration, Corridor, InputWarning, Route, Scenario, Uncertainty
@@ -108,7 +108,9 @@ class PossibleTruths:
         pieces = spans = np.zeros((1, 0))
         if scenario.corridors:
             (sky := self._skies[0]).move_to(settings)
-            sinr_db = sky.sinr_db(*sky.no_change())[0] - self.load_db[self.judging, None]
+            flown = Flown(scenario, self.observations, plan)
+            sinr_db = flown.overrule(sky.sinr_db(*sky.no_change())[0], sky.places_m()[0])
+            sinr_db -= self.load_db[self.judging, None]
             pieces = air.by_piece(sinr_db < outage_threshold_db(scenario), self.uavs)
             spans = air.by_span(pieces).clip(max=1)
         losses = rates_mbps = np.zeros((1, 0))
@@ -131,19 +133,17 @@ class PossibleTruths:
 
     def flown(self, plan: Configuration) -> bool:
         """Whether logs under this very plan cover nine tenths of every corridor."""
-        flights = [o.flight for o in self.observations if o.flight and _same(o.configuration, plan)]
-        if not flights or not self.scenario.corridors:
+        if not self.scenario.corridors:
             return False
-        tree = KDTree(np.concatenate([np.c_[f.x_m, f.y_m, f.height_m] for f in flights]))
-        away_m, _ = tree.query(self._skies[0].places_m()[0])
-        starts = np.r_[0, self.uavs.cumsum()]
+        flown, starts = Flown(self.scenario, self.observations, plan), np.r_[0, self.uavs.cumsum()]
+        places_m = self._skies[0].places_m()[0]
         for corridor, span in zip(self.scenario.corridors, self.airspace.spans, strict=False):
             is_route = isinstance(corridor, Corridor | Route)
             reach_m = getattr(corridor, "width_m", 0) / 2 + (
                 _FLOWN_M if is_route else _FLOWN_AREA_M
             )
-            own_m = away_m[starts[span.pieces.start] : starts[span.pieces.stop]]
-            if (own_m <= reach_m).mean() < _FLOWN_SHARE:
+            own_m = places_m[starts[span.pieces.start] : starts[span.pieces.stop]]
+            if flown.within(own_m, reach_m).mean() < _FLOWN_SHARE:
                 return False
         return True
 
@@ -152,11 +152,6 @@ class PossibleTruths:
 def truths_of(scenario: Scenario) -> PossibleTruths:
     """From the scenario's own measurements."""
     return PossibleTruths(scenario, scenario._observations)
-
-
-def _same(one: Configuration, other: Configuration) -> bool:
-    """As far as a work order tells settings apart."""
-    return bool(np.allclose(settings_of(one), settings_of(other), rtol=0, atol=0.011))
 
 
 def _with_measured_loads(

@@ -21,6 +21,7 @@ _COMMANDS = {
     "report": "compare the runs in one or more folders",
     "export": "write runs in IOHprofiler's format",
     "reproduce": "redraw the paper's results and test its claims",
+    "flights": "test the loop of searching, flying and searching again on simulated networks",
     "fitness": "test that a suite cannot be won without learning",
     "speed": "measure the simulator's speed and memory",
     "trace": "make gain maps of a city by ray tracing",

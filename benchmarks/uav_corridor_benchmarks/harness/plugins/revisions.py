@@ -14,14 +14,14 @@ REVISIONS = {
     "optuna_sampler": 1,
     "paper_bo": 1,
     "per_visit_bo": 1,
-    "policy": 1,
+    "policy": 2,
     "ppo": 1,
     "random_search": 1,
     "sparse_bo": 1,
     "tpe": 1,
     "turbo": 1,
     "twin": 1,
-    "twin_bo": 1,
+    "twin_bo": 2,
     "vanilla_bo": 1,
 }
 # Added to the adapter's, for a change to one sampler alone.

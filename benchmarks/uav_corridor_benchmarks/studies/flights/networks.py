@@ -22,16 +22,20 @@ def names(tuning: bool) -> list[str]:
     return [*(f"town-{number}" for number in towns), *cities]
 
 
+def prepare(name: str, folder: Path) -> None:
+    """Trace a city with other sites into `folder`, unless it is there."""
+    kind, place, *_ = name.split("-")
+    if kind == "other" and not (path := folder / f"other-{place}.npz").exists():
+        _trace(_with_other_sites(CITIES[place]), path)
+
+
 def truth_of(name: str, folder: Path) -> Scenario:
-    """A city with other sites is traced once, into `folder`."""
     *kind, label = name.split("-")
     if kind == ["town"]:
         return town(int(label))
     if kind[0] != "other":
         return city(kind[0], label, capped=False)
     moved, path = _with_other_sites(CITIES[kind[1]]), folder / f"other-{kind[1]}.npz"
-    if not path.exists():
-        _trace(moved, path)
     return city_on(moved, GainMaps.load(path), label, capped=False)
 
 
