@@ -8,7 +8,7 @@ from scipy.special import ndtri
 from uav_corridor_agents.search.fewest import FewestChanges
 from uav_corridor_agents.search.kpis import loss_limits
 from uav_corridor_agents.search.plan_model import Array
-from uav_corridor_agents.search.shortfall import Shortfall
+from uav_corridor_agents.search.shortfall import MET, Shortfall
 from uav_corridor_agents.search.sizing import drop_seeds
 from uav_corridor_agents.twin_model.truths import PossibleTruths
 from uav_corridor_env import Configuration
@@ -18,6 +18,7 @@ from uav_corridor_env.simulation.objectives import Objective
 NEAR_THE_BEST = 0.05  # of chance, which a smaller plan may give up if none reaches the confidence
 _EFFORT = 0.08  # a scan of many truths costs several of one
 _PATIENCE, _NEGLIGIBLE = 600, 2e-3
+_RAISES, _MOST_RAISE, _SURE = 3, 0.1, 0.96
 _AIR_RISK = (0.2, 0.6, 0.85)  # its share of the log chance: the least, at first, and the most
 _STRETCH_SCALE, _MOST_STRETCHES, _GUIDANCE = 0.25, 200, 0.3
 _SOFT_DB, _PER_DB_OF_DEPTH = 2.0, 0.01
@@ -51,6 +52,28 @@ class _FewestByChance(FewestChanges):
         local.move_to(max(ends, key=self._model.chance))
         return False
 
+    def _polish(self, settings: Array) -> Array:
+        """Raise the chance with as many cells, in place of the objective."""
+        local, model, asked = self._local, self._model, self._model.confidence
+        local.move_to(settings)
+        local.cap, local.target = len(local.changed), MET
+        for _ in range(_RAISES):
+            if (chance := model.chance(settings)) >= _SURE:
+                break
+            model.confidence = min((1 + chance) / 2, chance + _MOST_RAISE)
+            if not (self._confirmed() or self._repaired(_PATIENCE)):
+                settings = max(settings, local.settings, key=model.chance)
+                break
+            settings = local.settings
+        model.confidence = asked
+        local.move_to(settings)
+        self._confirmed()
+        return settings
+
+    def _merit(self, settings: Array) -> tuple[float, ...]:
+        visits, changes = self._legal.visited(settings).sum(), self._legal.changed(settings).sum()
+        return -visits, -changes, self._model.chance(settings)
+
 
 class ChanceShortfall(Shortfall):
     """On a few truths, the worst excess of outage has a mean and a spread. They give its quantile.
@@ -66,7 +89,7 @@ class ChanceShortfall(Shortfall):
         required = scenario.requirements
         assert required is not None
         assert required.confidence is not None
-        self._truths, self._confidence = truths, required.confidence
+        self._truths, self.confidence = truths, required.confidence
         self._by_area = required.max_cell_rate_loss is not None
         self._sky = self._ground = None
         if required._of_uavs:
@@ -76,7 +99,7 @@ class ChanceShortfall(Shortfall):
             self._ground = truths.ground_for_a_search(seeds[2])
             self._parts.append(self._ground.users)
         self.move_to(settings_of(scenario.baseline))
-        self._air_level = self._confidence ** (_AIR_RISK[1] if self._ground else 1)
+        self._air_level = self.confidence ** (_AIR_RISK[1] if self._ground else 1)
         self._correction = 0.0
         air = self.airspace
         self._scales = np.where(air.is_stretch, _STRETCH_SCALE, 1)
@@ -94,14 +117,14 @@ class ChanceShortfall(Shortfall):
         return self._truths.read(Configuration(*settings)).chance
 
     def holds(self, settings: Array) -> bool:
-        return self.chance(settings) >= self._confidence
+        return self.chance(settings) >= self.confidence
 
     def settle(self) -> bool:
-        self._confidence = self.chance(self.settings) - NEAR_THE_BEST
-        return self._confidence > NEAR_THE_BEST
+        self.confidence = self.chance(self.settings) - NEAR_THE_BEST
+        return self.confidence > NEAR_THE_BEST
 
     def confirm(self, failures: int = 0) -> bool:
-        found, goal = self._truths.read(Configuration(*self.settings)), self._confidence
+        found, goal = self._truths.read(Configuration(*self.settings)), self.confidence
         confirmed = found.chance >= goal
         more = 0 if confirmed else failures + 1
         # The risk is shared out as this plan runs it.

@@ -1,4 +1,4 @@
-"""Users who each live in another possible truth, so that a mean over them is one over the truths."""
+"""Users who each live in another possible truth: a mean over them is one over the truths."""
 
 import numpy as np
 

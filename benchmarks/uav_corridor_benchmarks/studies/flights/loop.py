@@ -13,8 +13,9 @@ from uav_corridor_benchmarks.tasks import HELD_OUT_SEED, Task
 from uav_corridor_env import Configuration, InputWarning, Measurement, Requirements, Scenario
 from uav_corridor_env.simulation.flying import fly
 
-FLIGHTS, CONFIDENCE, MOST_OUTAGE, MOST_LOSS = 3, 0.8, 0.05, 0.1
-_REQUIRED = Requirements(max_uav_outage=MOST_OUTAGE, max_ground_rate_loss=MOST_LOSS)
+FLIGHTS, CONFIDENCE = 3, 0.8
+REQUIRED = Requirements(max_uav_outage=0.05, max_ground_rate_loss=0.1)
+EASED = Requirements(max_uav_outage=0.1, max_ground_rate_loss=0.2)
 _TRUE_USERS = 500_000
 
 Row = dict[str, Any]
@@ -22,7 +23,7 @@ Row = dict[str, Any]
 
 def rehearse(truth: Scenario, effort: float) -> list[Row]:
     """A row for each verdict. Its `step` says which plan it is on, and what was known by then."""
-    truth = replace(truth, requirements=_REQUIRED)
+    truth = replace(truth, requirements=REQUIRED)
     estimator = KpiEstimator(truth, HELD_OUT_SEED, math.ceil(_TRUE_USERS / truth.n_users))
     today, rows = estimator.read(truth.baseline), list[Row]()
 
@@ -36,6 +37,7 @@ def rehearse(truth: Scenario, effort: float) -> list[Row]:
             estimator.read(plan),
         )
         outage, loss = float(real.outage.max()), float(real.loss(today)[:2].max())
+        most: Any = task.scenario.requirements
         on_records = task.scenario.channel is None
         rows.append(
             {
@@ -47,7 +49,7 @@ def rehearse(truth: Scenario, effort: float) -> list[Row]:
                 "expected_outage": said.uav_outage if on_records else None,
                 "true_outage": outage,
                 "true_loss": loss,
-                "holds": outage <= MOST_OUTAGE and loss <= MOST_LOSS,
+                "holds": outage <= most.max_uav_outage and loss <= most.max_ground_rate_loss,
                 "seconds": seconds,
             }
         )
@@ -61,7 +63,9 @@ def rehearse(truth: Scenario, effort: float) -> list[Row]:
     judge("on the truth", task_of(truth))
     records = task_of(truth, hidden=True).records
     judge("on the model", task_of(records))
-    records = replace(records, requirements=replace(_REQUIRED, confidence=CONFIDENCE))
+    # Few plans reach the confidence unmeasured, so easier requirements test the high chances.
+    judge("eased", task_of(replace(records, requirements=replace(EASED, confidence=CONFIDENCE))))
+    records = replace(records, requirements=replace(REQUIRED, confidence=CONFIDENCE))
     judge("with confidence", task_of(records))
     judge("today", task_of(records), records.baseline)
 

@@ -9,14 +9,15 @@ from uav_corridor_benchmarks.reports.document import Heading, Paragraph, Table
 from uav_corridor_benchmarks.reports.pages import Folder, finish
 from uav_corridor_benchmarks.studies.flights.loop import (
     CONFIDENCE,
+    EASED,
     FLIGHTS,
-    MOST_LOSS,
-    MOST_OUTAGE,
+    REQUIRED,
     Row,
 )
+from uav_corridor_env import Requirements
 
 TITLE, PICTURES = "Flights", ("chance", "outage")
-_UNMEASURED = ("today", "on the model", "with confidence")
+_UNMEASURED = ("today", "on the model", "with confidence", "eased")
 _BINS = np.array([0, 0.1, 0.3, 0.5, 0.8, 1.01])
 
 Loop = Sequence[Row]
@@ -31,13 +32,15 @@ def write_page(folder: Folder, loops: dict[str, Loop], command: str) -> Table:
     }
     kinds = {kind: own for kind, own in kinds.items() if own}
     rows = [[label, target, *map(figure, kinds.values())] for label, target, figure in _FIGURES]
-    table = Table(["", "Target", *kinds], rows)
+    table = Table("What the loop reached", ["", "Target", *kinds], rows)
     method = (
-        f"From: {command}. The requirements are {MOST_OUTAGE:.0%} UAV outage and {MOST_LOSS:.0%} "
-        f"ground loss, with a confidence of {CONFIDENCE:g}. The planner has the records and today's "
-        "counters. It searches, the plan is flown on the truth, and the log and the counters are "
+        f"From: {command}. The requirements are {_text(REQUIRED)}, with a confidence of "
+        f"{CONFIDENCE:g}. The planner has the records and today's counters. "
+        "It searches, the plan is flown on the truth, and the log and the counters are "
         f"added, until the verdict is confirmed or {FLIGHTS} flights are made. A plan holds if the "
-        "truth meets the requirements. loops.csv has every step."
+        "truth meets the requirements. With no measurement, not even today's counters, a chance is "
+        "given to today's settings, to a plan on the model alone, to one with the confidence, and "
+        f"to one with the confidence for {_text(EASED)}. loops.csv has every step."
     )
     kinds.pop("All")
     chance = folder.picture(
@@ -59,13 +62,18 @@ def write_page(folder: Folder, loops: dict[str, Loop], command: str) -> Table:
     return table
 
 
+def _text(most: Requirements) -> str:
+    return f"{most.max_uav_outage:.0%} UAV outage and {most.max_ground_rate_loss:.0%} ground loss"
+
+
 def _steps(loops: Sequence[Loop], *steps: str) -> list[Row]:
     return [row for loop in loops for row in loop if row["step"] in steps]
 
 
 def _unmeasured(loops: Sequence[Loop]) -> list[Row]:
     """Today's settings count once, even where a search has kept them."""
-    return [row for row in _steps(loops, *_UNMEASURED) if row["changes"] or row["step"] == "today"]
+    alone = "today", "eased"
+    return [row for row in _steps(loops, *_UNMEASURED) if row["changes"] or row["step"] in alone]
 
 
 def _needing(loops: Sequence[Loop]) -> list[Loop]:
@@ -87,7 +95,7 @@ def _brier(loops: Sequence[Loop]) -> str:
 
 
 def _time_ratio(loops: Sequence[Loop]) -> str:
-    pairs = [[_steps([loop], step)[0] for step in _UNMEASURED[1:]] for loop in loops]
+    pairs = [[_steps([loop], step)[0] for step in _UNMEASURED[1:3]] for loop in loops]
     both = [(plain["seconds"], sure["seconds"]) for plain, sure in pairs if plain["changes"]]
     return f"{np.divide(*np.sum(both, axis=0)[::-1]):.1f}" if both else "none"
 
@@ -145,8 +153,13 @@ def _draw_chances(axes: Axes, kinds: dict[str, Sequence[Loop]]) -> None:
         points = [(chance[group].mean(), held[group].mean()) for group in groups]
         (line,) = axes.plot(*np.transpose(points), marker=marker, label=kind.lower())
         for point, group in zip(points, groups, strict=True):
-            style = {"xytext": (5, -11), "textcoords": "offset points", "color": line.get_color()}
-            axes.annotate(f"{group.sum()}", point, fontsize=8, **style)
+            axes.annotate(
+                f"{group.sum()}",
+                point,
+                (5, -11),
+                textcoords="offset points",
+                color=line.get_color(),
+            )
     axes.set(
         xlabel="chance given (beside each point, its number of plans)", ylabel="share that holds"
     )
