@@ -40,11 +40,11 @@ def plans_with_confidence(
 class _FewestByChance(FewestChanges):
     _model: "ChanceShortfall"
 
-    def _grow_anew(self, restarts: int, patience: float = _PATIENCE) -> bool:
+    def _grow_anew(self) -> bool:
         """A miss is mostly for lack of measurements. So go on once, with the margins it shows."""
         local, ends = self._local, []
         for _ in range(2):
-            if self._grow(min(patience, _PATIENCE)):
+            if self._grow(_PATIENCE):
                 return True
             local.prune(_NEGLIGIBLE)
             ends.append(local.settings)
