@@ -15,6 +15,8 @@ from uav_corridor_env.simulation.legal import settings_of
 _SAME_SETTING = 0.011  # a work order rounds to hundredths
 _NEAREST, _NEAR_M = 3, 30.0
 _CONTRADICTION_DB = 3.0  # twice a reading's noise
+_MODEM_DB = 1.0  # the noise in its own SINR
+_TRUSTED_OFFSET_DB = 1.0  # more than this is the modem's scale, or a quiet hour
 
 
 class Flown:
@@ -29,30 +31,31 @@ class Flown:
             for configuration, flight, _ in observations
             if flight and np.abs(settings_of(configuration) - wanted).max() <= _SAME_SETTING
         ]
-        self._samples = np.concatenate([np.zeros((0, 4)), *samples])
+        self._samples = np.concatenate([np.zeros((0, 5)), *samples])
         self._tree = KDTree(self._samples[:, :3])
 
     def within(self, places_m: Array, reach_m: float) -> NDArray[np.bool_]:
         return np.asarray(self._tree.query(places_m)[0] <= reach_m)
 
-    def overrule(self, sinr_db: Floats, places_m: Array) -> Floats:
-        """`sinr_db` [truth, place], but the log's wherever the model is far better than that.
-
-        The fit may take a short blockage for a cell that the modem missed. A verdict must not.
-        """
+    def corrected(self, sinr_db: Floats, places_m: Array) -> Floats:
+        """The model's `sinr_db` [truth, place], where each truth hears one of the nearest samples."""
         distance_m, near = self._tree.query(places_m, _NEAREST)
-        if not (distance_m[:, 0] <= _NEAR_M).any():
-            return sinr_db
-        logged_db = np.append(self._samples[:, 3], np.inf)[near]
-        logged_db[distance_m > _NEAR_M] = np.inf
-        logged_db[logged_db > sinr_db.mean(axis=0)[:, None] - _CONTRADICTION_DB] = np.inf
-        # Each truth believes one of the nearest samples.
+        near[distance_m > _NEAR_M] = len(self._samples)
         which = np.random.default_rng(0).integers(_NEAREST, size=sinr_db.shape)
-        return np.minimum(sinr_db, logged_db[np.arange(len(places_m)), which], dtype=np.float32)
+        logged = np.r_[self._samples[:, 3:], [[np.nan, np.nan]]].astype(np.float32)
+        listed_db, modem_db = logged.T[:, near[np.arange(len(places_m)), which]]
+        if np.isfinite(errors_db := modem_db - sinr_db).any():
+            offset_db = np.nanmedian(errors_db)
+            errors_db -= offset_db - np.clip(offset_db, -_TRUSTED_OFFSET_DB, _TRUSTED_OFFSET_DB)
+            variance = sinr_db.var(axis=0)
+            sinr_db = sinr_db + np.nan_to_num(errors_db) * variance / (variance + _MODEM_DB**2)
+        # The fit may take a short blockage for a cell that the modem missed. A verdict must not.
+        contradicted = listed_db < sinr_db.mean(axis=0) - _CONTRADICTION_DB
+        return np.where(contradicted, np.minimum(sinr_db, listed_db), sinr_db)
 
 
 def _samples(scenario: Scenario, flight: Flight) -> Array:
-    """[sample, (x_m, y_m, height_m, the best listed cell over the other listed ones in dB)]"""
+    """[sample, (x_m, y_m, height_m, the best listed cell over the others, the modem's SINR)]"""
     order = np.lexsort((-flight.rsrp_dbm, flight.sample))
     _, first, sample = np.unique(flight.sample[order], return_index=True, return_inverse=True)
     loads = np.append(scenario._loads, scenario._loads.mean())[flight.bs[order]]
@@ -60,4 +63,5 @@ def _samples(scenario: Scenario, flight: Flight) -> Array:
     others[first] = 0
     best = order[first]
     sinr_db = flight.rsrp_dbm[best] - 10 * np.log10(np.bincount(sample, others) + 1e-30)
-    return np.c_[flight.x_m[best], flight.y_m[best], flight.height_m[best], sinr_db]
+    places_m = np.c_[flight.x_m, flight.y_m, flight.height_m]
+    return np.c_[places_m[best], sinr_db, flight.sinr_db[best]]

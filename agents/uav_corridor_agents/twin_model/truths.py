@@ -109,7 +109,7 @@ class PossibleTruths:
         if scenario.corridors:
             (sky := self._skies[0]).move_to(settings)
             flown = Flown(scenario, self.observations, plan)
-            sinr_db = flown.overrule(sky.sinr_db(*sky.no_change())[0], sky.places_m()[0])
+            sinr_db = flown.corrected(sky.sinr_db(*sky.no_change())[0], sky.places_m()[0])
             sinr_db -= self.load_db[self.judging, None]
             pieces = air.by_piece(sinr_db < outage_threshold_db(scenario), self.uavs)
             spans = air.by_span(pieces).clip(max=1)

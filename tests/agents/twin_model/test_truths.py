@@ -117,9 +117,9 @@ def test_a_log_overrules_a_model_that_is_far_better_than_it():
         sinr_db=zeros * np.nan,
     )
     known, model_db = [Observation(records.baseline, crowded, None)], np.full((4, 2), 8, np.float32)
-    found_db = Flown(records, known, records.baseline).overrule(model_db, places_m)
+    found_db = Flown(records, known, records.baseline).corrected(model_db, places_m)
     assert found_db == pytest.approx(np.tile([-6.02, 8], (4, 1)), abs=0.01)
-    assert (Flown(records, known, turned_up(records, 0)).overrule(model_db, places_m) == 8).all()
+    assert (Flown(records, known, turned_up(records, 0)).corrected(model_db, places_m) == 8).all()
 
 
 def test_only_a_whole_flight_under_this_very_plan_confirms_it():
