@@ -38,7 +38,7 @@ class Flown:
         return np.asarray(self._tree.query(places_m)[0] <= reach_m)
 
     def corrected(self, sinr_db: Floats, places_m: Array) -> Floats:
-        """The model's `sinr_db` [truth, place], where each truth hears one of the nearest samples."""
+        """The model's `sinr_db` [truth, place]. Each truth hears one of the nearest samples."""
         distance_m, near = self._tree.query(places_m, _NEAREST)
         near[distance_m > _NEAR_M] = len(self._samples)
         which = np.random.default_rng(0).integers(_NEAREST, size=sinr_db.shape)

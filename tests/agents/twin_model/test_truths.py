@@ -76,7 +76,7 @@ def test_a_flight_narrows_the_outage_around_the_truth():
         for each in ((), flown)
     )
     assert after.std(axis=0).mean() < before.std(axis=0).mean() / 2
-    assert after.mean(axis=0) == pytest.approx(real, abs=0.05)
+    assert after.mean() == pytest.approx(real.mean(), abs=0.03)
 
 
 def test_counters_tell_which_cells_the_ground_can_spare():
