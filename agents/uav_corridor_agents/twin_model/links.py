@@ -87,6 +87,11 @@ class Links:
         self._diffuse_db = np.float32(echo_db + _DIFFUSE_DB + cells[..., 4])
         self._depth_db = np.float32(np.maximum(nlos_db - los_db, _LEAST_DEPTH_DB))
         self._threshold = np.float32(ndtri((1 - los).clip(*_BLOCKED)))
+        self._mean_loss_db = np.float32(nlos_db + los * (los_db - nlos_db))
+
+    def recorded_db(self, tilt_deg: Any) -> Floats:
+        """The mean level at 0 dBm if the records were right: no errors, and no added echoes."""
+        return np.asarray(self.antennas(tilt_deg)[0] - self._mean_loss_db)
 
     def antennas(self, tilt_deg: Any, azimuth_error_deg: Any = 0.0) -> Floats:
         """[path, ...]: what the antenna adds to each of `paths_db`. The tilt has its error."""

@@ -26,11 +26,13 @@ class RadioTruths:
         self.priors = priors_of(scenario.uncertainty or Uncertainty())
         self._site = np.unique([cell.site for cell in scenario.cells], return_inverse=True)[1]
         self.logs: list[Boxes] = []
+        self.box_m = 0.0
         bs, place, places_m = np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros((0, 3))
-        if flown := [each for each in observations if each.flight and (each.flight.bs >= 0).any()]:
-            rows, self.logs, size_m = rows_of(scenario, flown)
+        self._flown = [i for i, o in enumerate(observations) if o.flight and o.flight.bs.max() >= 0]
+        if self._flown:
+            rows, self.logs, self.box_m = rows_of(scenario, [observations[i] for i in self._flown])
             if rows.heard.any():
-                bs, (place, places_m) = rows.bs, in_boxes(rows.places_m, size_m)
+                bs, (place, places_m) = rows.bs, in_boxes(rows.places_m, self.box_m)
         of_cells = Field(bs, place, places_m, _ECHOES_LONG_SHARE)
         of_sites = [Field(self._site[bs], place, places_m, s) for s in (0, _ECHOES_LONG_SHARE)]
         self._fields = dict(zip(FIELDS, (*of_sites, of_cells, of_cells), strict=True))
@@ -74,6 +76,16 @@ class RadioTruths:
         return np.asarray(
             links.level_db(errors, links.antennas(*aim))[:, 0] + offset_db + power_dbm
         )
+
+    def log_offset_db(self, observation: int, rng: np.random.Generator) -> Floats:
+        """[truth]: what one log reads above `levels_dbm`. Any other number is that of a new log."""
+        own_db = self.draws["log_offset_db"] - self.draws["log_offset_db"].mean(1, keepdims=True)
+        logs = own_db.shape[1]
+        if observation in self._flown[:logs]:
+            return np.asarray(own_db[:, self._flown.index(observation)])
+        # The prior's spread counts as one more log.
+        variance = ((own_db**2).sum(axis=1) + self.priors["log_offset_db"].deviation ** 2) / logs
+        return np.asarray(rng.normal(0, np.sqrt(variance * (1 + 1 / logs))), np.float32)
 
     def near_logs(self, places_m: Array, values: Sequence[Array]) -> Array:
         """[place]: a mean over the nearest boxes of `values` [log][box]."""

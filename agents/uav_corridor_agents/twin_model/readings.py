@@ -17,6 +17,7 @@ _MAP_REACH_M = 60.0
 # strong mirrors.
 _TELLING_DB, _LOUD = 12.0, Errors(9.0, 1.0, 0.0, 0.0, 0.0, 0.0, -7.0, 0.0, 0.0, 0.0)
 _LINKS_AT_ONCE = 200_000
+_STRONG_DB, _LOST_FOR_HALF_TRUST = 6.0, 0.04  # chosen on real flights: docs/calibrate.md
 
 
 class Boxes(NamedTuple):
@@ -41,6 +42,7 @@ class Rows(NamedTuple):
     heard: Any
     level_db: Any  # where it was heard
     floor_db: Any  # what it was below, where it was not
+    trust: Any  # the weight of that
 
 
 def boxed(flight: Flight, size_m: float) -> Boxes:
@@ -61,6 +63,13 @@ def boxed(flight: Flight, size_m: float) -> Boxes:
         np.bincount(pair, flight.rsrp_dbm[known]) / counts,
         (counts / samples[keys // cells]).clip(max=1),
     )
+
+
+def _trust(log: Boxes) -> float:
+    """The weight of an absence. A modem that is seen to lose strong cells loses them in runs."""
+    strong = log.rsrp_dbm > log.floor_dbm[log.box] + _STRONG_DB
+    lost = (1 - log.heard[strong]).sum() / max(strong.sum(), 1)
+    return float(1 / (1 + lost / _LOST_FOR_HALF_TRUST))
 
 
 def in_boxes(points_m: Array, size_m: float) -> tuple[Indices, Array]:
@@ -85,9 +94,8 @@ def rows_of(
         box, bs, margin_db = _absent(scenario, log, config.tilt_deg, config.power_dbm)
         box, bs, absent = np.r_[log.box, box], np.r_[log.bs, bs], np.zeros(len(bs))
         levels_dbm = np.r_[log.rsrp_dbm, log.floor_dbm[box[len(log.bs) :]]], log.floor_dbm[box]
-        values = np.array(
-            [np.r_[log.heard, absent], *(levels_dbm - config.power_dbm[bs])], np.float32
-        )
+        levels_db, trust = levels_dbm - config.power_dbm[bs], np.full(len(bs), _trust(log))
+        values = np.array([np.r_[log.heard, absent], *levels_db, trust], np.float32)
         parts.append((np.full(len(bs), i), bs, log.places_m[box], config.tilt_deg[bs], *values))
         margins_db += [np.full(len(log.bs), np.inf), margin_db]
     rows = Rows(*map(np.concatenate, zip(*parts, strict=True)))

@@ -6,6 +6,7 @@ Metropolis steps of each field and each parameter. Moves that trade a parameter 
 keep it from creeping (Yu and Meng, 2011).
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,8 +22,15 @@ State = dict[str, Any]  # of float32 arrays
 
 NOISE_FREEDOM = 6.0  # of Student's distribution
 _SWEEPS, _HEAT = 200, 3.0  # half are kept; the first quarter cools from so many times the noise
+# Until the fields have grown from zero, they would say that there is nothing for them to explain.
+_HELD_WHILE_HOT = ("log_noise", "log_missed", "offset_db", "log_residual")
 _FAULTY = 0.01  # the share of cells that are swapped, off the air or far off their records
 _OFF_THE_AIR_DB = -40.0
+_FAULTS = (
+    *(("gain_db", gain_db) for gain_db in (_OFF_THE_AIR_DB, -12)),
+    *(("tilt_deg", tilt_deg) for tilt_deg in (-8, 8, 16)),
+    *(("azimuth_deg", turn_deg) for turn_deg in range(-180, 180, 20) if abs(turn_deg) > 20),
+)
 
 
 class Prior(NamedTuple):
@@ -34,13 +42,15 @@ class Prior(NamedTuple):
     flat: float = 0.0
     faulty: float = 0.0
 
-    def log_density(self, value: Any) -> Any:
+    def log_density(self, value: Any, suspect: Any = False) -> Any:
+        """Only a `suspect` cell may be faulty, or sound ones would drift off to explain echoes."""
         beyond = np.maximum(np.abs(value - self.mean) - self.flat, 0)
         usual = -((beyond / max(self.deviation, 1e-3)) ** 2) / 2
         if self.faulty <= self.deviation:
             return usual
         odds = np.log(_FAULTY * max(self.deviation, 1e-3) / self.faulty)
-        return np.logaddexp(usual, odds - (beyond / self.faulty) ** 2 / 2)
+        either = np.logaddexp(usual, odds - (beyond / self.faulty) ** 2 / 2)
+        return np.where(suspect, either, usual)
 
     def draw(self, rng: np.random.Generator, *shape: int) -> Floats:
         """Over the first axis, the flat part is covered evenly."""
@@ -114,12 +124,12 @@ class Sampler:
             self._fit = self._likelihood(self.state, self._at_rows)
             for name in self._fields:
                 self._move_field(name, 2.4 if sweep % 2 else 0.8)
-            held = ("log_noise", "log_missed", "offset_db") if self._heat > 1 else ()
+            held = _HELD_WHILE_HOT if self._heat > 1 else ()
             # A third of the parameters a sweep: they mix faster than the fields do.
             for name in [*self._priors][sweep % 3 :: 3]:
                 if name not in held:
                     self._move_parameter(name, adapt=sweep < _SWEEPS // 2)
-            self._trade()
+            self._trade(held)
             draws += [{k: each.copy() for k, each in self.state.items()}] * (kept == sweep).sum()
         return {name: np.array([each[name] for each in draws]) for name in self.state}
 
@@ -146,7 +156,7 @@ class Sampler:
         heard = np.log((1 - missed) / noise_db) - (NOISE_FREEDOM + 1) / 2 * misfit
         # A logistic curve of 1.6 times the argument is close to the normal distribution's.
         louder = np.exp(((level_db - rows.floor_db) * (1.6 / noise_db)).clip(max=50))
-        absent = np.log(missed + (1 - missed) / (1 + louder))
+        absent = rows.trust * np.log(missed + (1 - missed) / (1 + louder))
         return np.asarray(absent + rows.heard * (heard - absent))
 
     def _start(self) -> None:
@@ -182,19 +192,28 @@ class Sampler:
         ]
         state["offset_db"][:], state["echo_db"][:] = min(ends, key=lambda end: end.fun).x
 
-        faults = [("azimuth_deg", turn) for turn in range(-180, 180, 20) if turn]
-        trials, scores, cells = (
-            [("gain_db", 0), ("gain_db", _OFF_THE_AIR_DB), *faults],
-            [],
-            len(state["gain_db"]),
-        )
-        for name, value in trials:
+        cells = len(state["gain_db"])
+
+        def score(name: str, value: float) -> Any:
             trial = state | {name: np.full(cells, value, np.float32)}
             own = np.bincount(rows.bs, fit(trial, self._aimed(trial)), cells)
-            scores.append(own + priors[name].log_density(value))
-        for bs, best in enumerate(np.argmax(scores, axis=0)):
-            state[trials[best][0]][bs] = trials[best][1]
+            return own + priors[name].log_density(value, suspect=True)
+
+        usual = [(name, k * priors[name].deviation) for name in PER_CELL for k in (-2, 2)]
+        sound = np.max([score(*each) for each in [("gain_db", 0), *usual]], axis=0)
+        odds = np.array([score(*each) for each in _FAULTS]) - sound
+        self._suspect = odds.max(axis=0) > 0
+        silent = np.bincount(rows.bs, rows.heard, cells) == 0  # any turn away explains that too
+        for bs in np.flatnonzero(self._suspect):
+            name, value = _FAULTS[0 if silent[bs] else odds[:, bs].argmax()]
+            state[name][bs] = value
         self._antennas = self._aimed(state)
+
+        level_db = self._links.level_db(
+            self._errors(state, clear)._replace(shadowing_db=0), self._antennas
+        )
+        misfit_db = np.median(np.abs(rows.level_db - level_db)[rows.heard > 0])
+        state["log_residual"][:] = np.log(max(misfit_db, 0.5))
 
     def _move_field(self, name: str, size: float) -> None:
         field, steps = self._fields[name], self._fields[name].propose(self._rng, size)
@@ -206,11 +225,8 @@ class Sampler:
 
     def _move_parameter(self, name: str, adapt: bool) -> None:
         """Each cell's or log's by itself, since no row has two."""
-        old, owner, density = (
-            self.state[name],
-            self._owners.get(name),
-            self._priors[name].log_density,
-        )
+        old, owner = self.state[name], self._owners.get(name)
+        density = partial(self._priors[name].log_density, suspect=self._suspect)
         new = old + self._steps[name] * self._rng.standard_normal(len(old), np.float32)
         trial, turns = self.state | {name: new}, name in ("azimuth_deg", "tilt_deg")
         antennas = self._aimed(trial) if turns else self._antennas
@@ -228,10 +244,12 @@ class Sampler:
         if adapt:
             self._steps[name] *= np.where(taken, 1.4, 0.8)
 
-    def _trade(self) -> None:
+    def _trade(self, held: tuple[str, ...]) -> None:
         """Change a field's mean or its size, and its parameters so that the levels stay."""
         state, rng = self.state, self._rng
         for size, name in (("log_shadowing", "shadow"), ("log_residual", "residual")):
+            if size in held:
+                continue
             field, values = self._fields[name], state[name]
             # Drawn as the field's own prior would have it, which so drops out of the test.
             grown = np.sqrt(values @ (field.precision @ values) / rng.chisquare(field.size)) + 1e-6

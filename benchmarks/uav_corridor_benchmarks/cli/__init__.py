@@ -16,6 +16,7 @@ _COMMANDS = {
     "optimize": "find a tilt and a power for each cell, with one run of an agent",
     "search": "find a plan with full access to the simulator, outside the competition",
     "fly": "simulate the log and the counters that a flight would give",
+    "calibrate": "test the model on readings that it has not seen, and name suspect cells",
     "pareto": "find the ground-against-UAV front under a budget",
     "train": "train the agent policy again, and draw its learning curve",
     "report": "compare the runs in one or more folders",

@@ -12,6 +12,7 @@ PARTS = {
     "memory": "peak memory against the number of steps",
     "startup": "import to first step, and --help",
     "planning": "a plan on 381 cells, with two requirements and with all",
+    "fit": "fitting the model to 100,000 readings of 507 cells",
     "step": "a whole env.step against the NumPy model",
     "maps": "a step on a city's gain maps against a statistical one, and against Sionna RT",
     "sionna": "a whole env.step against Sionna's path-loss step",

@@ -94,3 +94,9 @@ def test_planning_compares_all_requirements_with_two():
     assert {f"{two}: changed, met", f"{every}: changed, met"} <= figures.keys()
     ratio = np.divide(figures[f"{every}: time"].rounds, figures[f"{two}: time"].rounds)
     np.testing.assert_allclose(figures[f"{every}: time against two requirements"].rounds, ratio)
+
+
+def test_the_fit_is_timed_on_as_many_readings_as_it_was_asked_for():
+    section = speed.measure("fit", quick=True)
+    assert "3,000 readings of a grid of 57 cells" in str(section)
+    assert section.figures[0].name == "time"

@@ -1,0 +1,1 @@
+"""`uav-corridor calibrate`: how well the model that plans predicts unseen readings."""
