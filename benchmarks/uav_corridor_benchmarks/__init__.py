@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from uav_corridor_benchmarks.reports import write_report
     from uav_corridor_benchmarks.tasks import Task, best_known_configuration, get_suite, get_task
     from uav_corridor_benchmarks.tasks.function import as_function
+    from uav_corridor_benchmarks.tasks.operator_suite import town_task
 
 __all__ = [
     "AgentSpec",
@@ -29,6 +30,7 @@ __all__ = [
     "load_trace",
     "optimize",
     "search",
+    "town_task",
     "verdict",
     "write_report",
 ]
@@ -44,6 +46,7 @@ _MODULES = {
     "reports": ["write_report"],
     "tasks": ["Task", "best_known_configuration", "get_suite", "get_task"],
     "tasks.function": ["as_function"],
+    "tasks.operator_suite": ["town_task"],
 }
 
 

@@ -71,8 +71,10 @@ def _portable(value: Any) -> Any:
         return os.fspath(value)
     if isinstance(value, Enum):
         return value.value
-    if isinstance(value, np.generic):
-        return value.item()
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, range):
+        return list(value)
     if callable(value):
         try:
             copy.deepcopy(value)

@@ -1,5 +1,6 @@
 """The Gymnasium environment in which every episode is another town."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import gymnasium as gym
@@ -22,10 +23,11 @@ class UAVCorridorTownEnv(gym.Env[NDArray[np.float32], NDArray[np.float32]]):
     objective, which `reset` measures first: so the return is the gain over today.
 
     Args:
-        towns: The size of the pool: towns from 1000 up, each built when it is first drawn.
-            `reset(options={"town": 7})` picks any town.
+        towns: The pool's numbers, or its size: then it has the towns from 1000 up. Each is built
+            when it is first drawn. `reset(options={"town": 7})` picks any town.
         budget: The steps of an episode.
         render_mode: None, or "rgb_array" for a map of the network.
+        **family: `uncertainty`, `sites`, `carrier_ghz` and `antenna`, as `towns.town` takes them.
     """
 
     metadata = {"render_modes": ["rgb_array"], "render_fps": 4}  # noqa: RUF012
@@ -35,13 +37,13 @@ class UAVCorridorTownEnv(gym.Env[NDArray[np.float32], NDArray[np.float32]]):
     def __init__(
         self,
         *,
-        towns: int = 256,
+        towns: int | Iterable[int] = 256,
         budget: int = 20,
         drops_per_step: int = 16,
         render_mode: str | None = None,
-        **unknown: Any,
+        **family: Any,
     ) -> None:
-        self._rules = TownRules(towns, budget, drops_per_step, render_mode, **unknown)
+        self._rules = TownRules(towns, budget, drops_per_step, render_mode, **family)
         self.render_mode = render_mode
         self.observation_space, self.action_space = self._rules.spaces()
         self._episodes = TownEpisodes(self._rules, 1)

@@ -1,6 +1,6 @@
 """A batch of episodes, each in a town of its own, and the pool of towns that a process shares."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -10,19 +10,24 @@ from numpy.typing import ArrayLike, NDArray
 
 from uav_corridor_env.envs.cell_rows import COLUMNS, COUNTER_NAMES, FACTS, cell_rows, recorded
 from uav_corridor_env.envs.episodes import BaseRules, check_options, episode_seed, not_finite
-from uav_corridor_env.errors import check_integer
+from uav_corridor_env.errors import InputError, check_integer
 from uav_corridor_env.scenario import Configuration
+from uav_corridor_env.scenario.fields import integer, sequence
+from uav_corridor_env.scenario.sections import keys_of
 from uav_corridor_env.simulation.kernel.rates import GOALS
 from uav_corridor_env.simulation.kernel.sinr import simulate
 from uav_corridor_env.simulation.kernel.tables import build_tables
 from uav_corridor_env.simulation.legal import LegalPlans
 from uav_corridor_env.simulation.simulator import _NO_USERS
-from uav_corridor_env.towns import FIRST_TRAINING_TOWN, town
+from uav_corridor_env.towns.family import Family
+from uav_corridor_env.towns.operators import FIRST_TRAINING_TOWN, town_of
 
 Array = NDArray[np.float64]
 
 MOST_CELLS = 60
-OPTIONS = ("towns", "budget", "drops_per_step", "render_mode")
+OPTIONS = ("towns", "budget", "drops_per_step", "render_mode", *keys_of(Family))
+town_number = integer(0, 2**63 - 1)
+_STANDARD = Family()
 _UAV_WEIGHT = 0.2
 _LARGEST_STEPS = np.array([[40.0], [6.0]])  # of the tilt and the power: from end to end
 
@@ -30,19 +35,21 @@ _LARGEST_STEPS = np.array([[40.0], [6.0]])  # of the tilt and the power: from en
 class Town:
     """Of the truth, only the kernel's tables are kept: half the size of the maps."""
 
-    def __init__(self, number: int) -> None:
-        truth = town(number)
-        self.number, self.records = number, replace(truth, channel=None)
+    def __init__(self, number: int, family: Family) -> None:
+        truth = town_of(family, number)
+        self.number, self.family, self.records = number, family, replace(truth, channel=None)
         self.legal, self.tables = LegalPlans(truth), build_tables(truth)[0]
         self.facts, self.n_bs = recorded(self.records), truth.n_bs
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return pooled_town, (self.number,)
+        return pooled_town, (self.number, self.family)
 
 
-@cache
-def pooled_town(number: int) -> Town:
-    return Town(number)
+_pool = cache(Town)
+
+
+def pooled_town(number: int, family: Family = _STANDARD) -> Town:
+    return _pool(number, family)
 
 
 class TownRules(BaseRules):
@@ -54,15 +61,20 @@ class TownRules(BaseRules):
 
     def __init__(
         self,
-        towns: int = 256,
+        towns: int | Iterable[int] = 256,
         budget: int = 20,
         drops_per_step: int = 16,
         render_mode: str | None = None,
-        **unknown: Any,
+        **family: Any,
     ) -> None:
-        check_options(unknown, OPTIONS)
+        check_options(family, OPTIONS)
         super().__init__(budget, render_mode)
-        self.towns = check_integer("towns", towns, 1, 10**6)
+        self.towns, self.family = _numbers(towns), Family.of(**family)
+        if 3 * (self.family.sites or 0) > MOST_CELLS:
+            raise InputError(
+                f"sites is {self.family.sites}, and the spaces hold {MOST_CELLS} cells: "
+                f"give at most {MOST_CELLS // 3}."
+            )
         self.drops_per_step = check_integer("drops_per_step", drops_per_step, 1, 10**5)
 
     def as_actions(self, actions: ArrayLike, shape: tuple[int, ...]) -> Array:
@@ -70,6 +82,12 @@ class TownRules(BaseRules):
         if not np.isfinite(array).all():
             raise not_finite()
         return array
+
+
+def _numbers(towns: int | Iterable[int]) -> Sequence[int]:
+    if isinstance(towns, Iterable):
+        return tuple(sequence(town_number, 1, 10**6)("towns", towns))
+    return range(FIRST_TRAINING_TOWN, FIRST_TRAINING_TOWN + check_integer("towns", towns, 1, 10**6))
 
 
 class Evaluation(NamedTuple):
@@ -101,8 +119,8 @@ class TownEpisodes:
     ) -> Evaluation:
         """Go to town `number`, or to one from the pool. Gives the evaluation of today there."""
         if number is None:
-            number = FIRST_TRAINING_TOWN + int(generator.integers(self.rules.towns))
-        self.towns[entry] = own = pooled_town(check_integer("town", number, 0, 2**63 - 1))
+            number = self.rules.towns[int(generator.integers(len(self.rules.towns)))]
+        self.towns[entry] = own = pooled_town(town_number("town", number), self.rules.family)
         self.facts[entry] = self.counters[entry] = self.settings[entry] = 0
         self.facts[entry, :, : own.n_bs] = own.facts
         self.seeds[entry] = episode_seed(seed, generator)

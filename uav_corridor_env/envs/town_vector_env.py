@@ -7,9 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_corridor_env.envs.cell_rows import COLUMNS
-from uav_corridor_env.envs.town_episodes import OPTIONS, Evaluation, TownEpisodes, TownRules
+from uav_corridor_env.envs.town_episodes import (
+    OPTIONS,
+    Evaluation,
+    TownEpisodes,
+    TownRules,
+    town_number,
+)
 from uav_corridor_env.envs.vector_env import BatchEnv
-from uav_corridor_env.errors import InputError, check_integer
+from uav_corridor_env.errors import InputError
 from uav_corridor_env.scenario import Scenario
 
 
@@ -35,7 +41,7 @@ class UAVCorridorTownVectorEnv(BatchEnv):
         numbers = list(given) if isinstance(given, Iterable) else [given] * self.num_envs
         if len(numbers) != self.num_envs:
             raise InputError(f"give one town, or {self.num_envs}: one an environment.")
-        return [None if n is None else check_integer("town", n, 0, 2**63 - 1) for n in numbers]
+        return [None if n is None else town_number("town", n) for n in numbers]
 
     def _start(self, entries: list[int], seeds: list[int | None], places: list[Any]) -> None:
         begin = self._episodes.begin

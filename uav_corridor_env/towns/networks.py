@@ -25,16 +25,16 @@ def heading(bearing_rad: float | Array) -> Array:
     return np.stack([np.sin(bearing_rad), np.cos(bearing_rad)], axis=-1)
 
 
-def draw_layout(random: RandomState) -> Layout:
+def draw_layout(random: RandomState, sites: int | None = None) -> Layout:
     """A patch of a hexagonal grid: ragged, oblong, turned, and with every site out of place."""
-    count = random.randint(_SITES[0], _SITES[1] + 1)
+    drawn = random.randint(_SITES[0], _SITES[1] + 1)  # in any case: the grid is then the same
     spacing_m = 10 * round(random.uniform(*_SPACING_M) / 10)
     grid = np.array(hex_grid.sites_m(4, 1.0))
     grid += random.uniform(-0.5, 0.5, 2) + random.uniform(-1, 1, grid.shape) * _SITE_SCATTER
     grid = grid @ heading(random.uniform(0, 2 * np.pi) + np.array([0, np.pi / 2]))
     long_side, short_side = heading(random.uniform(0, np.pi) + np.array([0, np.pi / 2]))
     remoteness = np.hypot(grid @ long_side / random.uniform(1, 1.6), grid @ short_side)
-    sites_m = (spacing_m * grid[remoteness.argsort()[:count]]).round()
+    sites_m = (spacing_m * grid[remoteness.argsort()[: sites or drawn]]).round()
     cells = []
     for site, (x_m, y_m) in enumerate(sites_m.tolist()):
         height_m = round(random.uniform(*_MAST_HEIGHT_M))

@@ -4,6 +4,7 @@ The scenario's maps are the truth. Without them, it is the operator's records.
 """
 
 import zlib
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -11,8 +12,10 @@ from numpy.random import RandomState
 
 from uav_corridor_env.errors import check_integer
 from uav_corridor_env.files.gain_maps import GainMaps
-from uav_corridor_env.scenario import Antenna, Limits, Radio, Route, Scenario
+from uav_corridor_env.scenario import Antenna, Channel, Limits, Radio, Route, Scenario
+from uav_corridor_env.scenario.uncertainty import Uncertainty
 from uav_corridor_env.towns.cities import CITIES, HEIGHTS_M, City
+from uav_corridor_env.towns.family import Family
 from uav_corridor_env.towns.networks import covers, draw_layout, draw_routes
 from uav_corridor_env.towns.today import in_outage, tuned_for_the_ground
 from uav_corridor_env.towns.traffic import draw_weight
@@ -21,17 +24,50 @@ from uav_corridor_env.towns.truth import draw_maps
 FIRST_TRAINING_TOWN = 1000
 
 _RADIO = Radio(min_power_dbm=40)
-_LIMITS = Limits(tilt_deg=(-20, 20), tilt_step_deg=1, power_step_db=1)
+LIMITS = Limits(tilt_deg=(-20, 20), tilt_step_deg=1, power_step_db=1)
 _CHANGED_SHARE = 0.25  # of the cells, where their number is limited
 _TOWN_ROUTE_HEIGHTS_M = range(60, 121, 10)
 _CITY_ROUTE_DRAWS = 50
 
 
-def town(number: int) -> Scenario:
-    """Generated town `number`, the same on every processor."""
+def town(
+    number: int,
+    *,
+    uncertainty: Uncertainty | None = None,
+    sites: int | None = None,
+    carrier_ghz: float | None = None,
+    antenna: Antenna | None = None,
+) -> Scenario:
+    """Generated town `number`, the same on every processor.
+
+    `uncertainty` sizes the errors of its records, which do not tell of it. A site has three cells.
+    """
+    family = Family.of(
+        uncertainty=uncertainty, sites=sites, carrier_ghz=carrier_ghz, antenna=antenna
+    )
+    return town_of(family, number)
+
+
+def town_of(family: Family, number: int, limits: Limits | None = None) -> Scenario:
+    """With `limits` in place of the town's own. Its maps follow their two kinds of tilt."""
     random = _random(check_integer("the town's number", number, 0))
-    records = _town_records(random)
-    return _as_of_today(records, draw_maps(random, records), town_is_capped(number))
+    layout = draw_layout(random, family.sites)
+    records = Scenario(
+        layout=layout,
+        antenna=family.antenna,
+        radio=replace(_RADIO, carrier_ghz=family.carrier_ghz),
+        corridors=draw_routes(random, layout, _TOWN_ROUTE_HEIGHTS_M),
+    )
+    limits, errors = limits or _limits(records, town_is_capped(number)), family.uncertainty
+    # Today's brackets follow from today's tilts, so those are tuned with each bracket from level.
+    level = tuple(replace(cell, tilt_deg=0) for cell in records.cells)
+    unset = replace(records, layout=replace(layout, cells=level), limits=limits)
+    maps = draw_maps(deepcopy(random), unset, errors)
+    today = tuned_for_the_ground(records, maps) if errors.tuned_for_the_ground else records
+    today = replace(today, channel=None, limits=limits)
+    if today._brackets:
+        maps = draw_maps(random, today, errors)
+    return replace(today, channel=Channel(maps=maps))
 
 
 def town_is_capped(number: int) -> bool:
@@ -44,16 +80,18 @@ def town_cells(number: int) -> int:
     return len(draw_layout(_random(number)).cells or ())
 
 
-def city(name: str, layout: str, capped: bool) -> Scenario:
+def city(name: str, layout: str, capped: bool, hot_share: float = 0.5) -> Scenario:
     """A ray-traced city, with the routes and the hot spots that the label `layout` seeds."""
-    return city_on(CITIES[name], GainMaps.load(CITIES[name].maps_path), layout, capped)
+    return city_on(CITIES[name], GainMaps.load(CITIES[name].maps_path), layout, capped, hot_share)
 
 
-def city_on(known: City, maps: GainMaps, layout: str, capped: bool) -> Scenario:
+def city_on(
+    known: City, maps: GainMaps, layout: str, capped: bool, hot_share: float = 0.5
+) -> Scenario:
     random = _random(zlib.crc32(f"{known.name}-{layout}".encode()))
-    weight = draw_weight(random, np.c_[maps.x_m, maps.y_m], maps.on_ground, known.network.n_bs)
-    maps = replace(maps, weight=weight)
-    today = _as_of_today(replace(known.network, radio=_RADIO), maps, capped)
+    records, xy_m = replace(known.network, radio=_RADIO), np.c_[maps.x_m, maps.y_m]
+    maps = replace(maps, weight=draw_weight(random, xy_m, maps.on_ground, records.n_bs, hot_share))
+    today = replace(tuned_for_the_ground(records, maps), limits=_limits(records, capped))
     # Seven sites alone leave most of the sky well served, and such routes need no plan.
     drawn = [draw_routes(random, known.layout, HEIGHTS_M) for _ in range(_CITY_ROUTE_DRAWS)]
     return replace(today, corridors=_worst_served(drawn, today, maps))
@@ -74,13 +112,5 @@ def _random(seed: int) -> RandomState:
     return RandomState(np.random.PCG64(seed))
 
 
-def _town_records(random: RandomState) -> Scenario:
-    layout = draw_layout(random)
-    routes = draw_routes(random, layout, _TOWN_ROUTE_HEIGHTS_M)
-    return Scenario(layout=layout, antenna=Antenna(elements=10), radio=_RADIO, corridors=routes)
-
-
-def _as_of_today(records: Scenario, maps: GainMaps, capped: bool) -> Scenario:
-    cap = int(_CHANGED_SHARE * records.n_bs) if capped else None
-    limits = replace(_LIMITS, max_changed_cells=cap)
-    return replace(tuned_for_the_ground(records, maps), limits=limits)
+def _limits(network: Scenario, capped: bool) -> Limits:
+    return replace(LIMITS, max_changed_cells=int(_CHANGED_SHARE * network.n_bs) if capped else None)

@@ -4,6 +4,7 @@ docs/operator-suite.md gives each size's source or reason.
 """
 
 import math
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,9 +14,11 @@ from numpy.typing import NDArray
 
 from uav_corridor_env.files.gain_maps import GainMaps
 from uav_corridor_env.scenario import Route, Scenario
-from uav_corridor_env.scenario.geometry import direction_of
+from uav_corridor_env.scenario.geometry import direction_of, seen_from_panel
 from uav_corridor_env.scenario.regions import GUE_HEIGHT_M, MIN_GUE_DISTANCE_M
+from uav_corridor_env.scenario.uncertainty import Uncertainty
 from uav_corridor_env.simulation import reference
+from uav_corridor_env.towns.family import NO_ECHO_DB
 from uav_corridor_env.towns.networks import heading
 from uav_corridor_env.towns.traffic import draw_weight
 
@@ -23,10 +26,9 @@ Array = NDArray[np.float64]
 
 TILTS_DEG = np.arange(-20.0, 21, 2)
 _GROUND_POINTS = 3500
-_AIR_SPACING_M = 20.0
+_LANES, _AIR_SPACING_M = 2, 20.0  # a drawn route is 40 m wide
 _DECORRELATION_M = 50.0
-_AZIMUTH_ERROR_DEG = 7.0  # standard deviations
-_TILT_ERROR_DEG = 1.5
+_MIRROR_DB, _MIRROR_SPREAD_DB, _STRONGEST_MIRROR_DB = -14.0, 11.0, 1.0  # against line of sight
 _GAIN_STEPS_PER_DB = 8  # so coarse that no processor's last digits show; exact in float32
 
 
@@ -35,23 +37,25 @@ class _Patch(NamedTuple):
     normal: Array  # [point, site, (line of sight, shadowing)], correlated between points
 
 
-def draw_maps(random: RandomState, records: Scenario) -> GainMaps:
-    """For a network of three cells a site, with routes."""
+def draw_maps(random: RandomState, records: Scenario, errors: Uncertainty) -> GainMaps:
+    """For a network of three cells a site, with routes. The sizes of `errors` change no draw."""
     masts_m = np.array([(cell.x_m, cell.y_m, cell.height_m) for cell in records.cells[::3]])
     ground = _ground(random, masts_m[:, :2], records.layout.margin_m or 0.0)
     air = [_air(random, c, len(masts_m)) for c in records.corridors if isinstance(c, Route)]
     points = _Patch(*map(np.concatenate, zip(ground, *air, strict=True)))
     on_ground = np.arange(len(points.position_m)) < len(ground.position_m)
     x_m, y_m, height_m = points.position_m.T
+    xy_m = points.position_m[:, :2]
     return GainMaps(
         tilt_deg=TILTS_DEG,
         x_m=x_m,
         y_m=y_m,
         height_m=height_m,
         on_ground=on_ground,
-        weight=draw_weight(random, points.position_m[:, :2], on_ground, records.n_bs),
-        gain_db=_gains_db(random, records, masts_m, points),
+        weight=draw_weight(random, xy_m, on_ground, records.n_bs, errors.hot_spot_share),
+        gain_db=_gains_db(random, records, errors, masts_m, points),
         carrier_ghz=records.radio.carrier_ghz,
+        rotated_panels=True if records._brackets else None,
     )
 
 
@@ -82,8 +86,7 @@ def _ground(random: RandomState, sites_m: Array, margin_m: float) -> _Patch:
 
 def _air(random: RandomState, route: Route, sites: int) -> _Patch:
     """Lanes of points that fill the route's width."""
-    lanes = round(route.width_m / _AIR_SPACING_M)
-    aside_m = (np.arange(lanes) - (lanes - 1) / 2) * _AIR_SPACING_M
+    aside_m = (np.arange(_LANES) - (_LANES - 1) / 2) * _AIR_SPACING_M
     legs = []
     for start, end in pairwise(np.array(route.waypoints_m)):
         east_m, north_m, _ = end - start
@@ -92,12 +95,12 @@ def _air(random: RandomState, route: Route, sites: int) -> _Patch:
         middle_m = start + np.outer((np.arange(count) + 0.5) / count, end - start)
         legs.append(middle_m[:, None] + np.outer(aside_m, [north_m, -east_m, 0]) / length_m)
     position_m = np.concatenate(legs).round(1)
-    normal = _fields(random, (len(position_m), lanes), _AIR_SPACING_M, sites)
+    normal = _fields(random, (len(position_m), _LANES), _AIR_SPACING_M, sites)
     return _Patch(position_m.reshape(-1, 3), normal)
 
 
 def _gains_db(
-    random: RandomState, records: Scenario, masts_m: Array, points: _Patch
+    random: RandomState, records: Scenario, errors: Uncertainty, masts_m: Array, points: _Patch
 ) -> NDArray[np.float32]:
     """[cell, tilt, point]"""
     from scipy.special import ndtr  # only towns need it, and start-up stays short
@@ -117,13 +120,51 @@ def _gains_db(
     loss_db = reference.channel_loss_db(
         drop, distance_m, masts_m[:, 2], np.arange(len(masts_m)), records.radio.carrier_ghz
     )
+    aims_deg = random.normal(
+        0, [errors.azimuth_error_deg, errors.tilt_error_deg], (records.n_bs, 2)
+    )
+    offsets_db = random.normal(0, errors.gain_error_db, records.n_bs)
+    air, mirror_db = _mirrors_db(random, records, errors, masts_m, points, distance_m)
     gain_db = np.empty((records.n_bs, len(TILTS_DEG), len(distance_m)), np.float32)
-    for bs, cell in enumerate(records.cells):
-        turned_deg, leaning_deg = random.normal(0, [_AZIMUTH_ERROR_DEG, _TILT_ERROR_DEG])
-        off_deg = (bearing_deg[:, bs // 3] - cell.azimuth_deg - turned_deg + 180) % 360 - 180
-        antenna_dbi = reference.antenna_gain_dbi(
-            records.antenna, off_deg, elevation_deg[:, bs // 3], TILTS_DEG[:, None] + leaning_deg
-        )
-        steps = np.rint((antenna_dbi - loss_db[:, bs // 3]) * _GAIN_STEPS_PER_DB)
+    for bs, (turned_deg, leaning_deg) in enumerate(aims_deg):
+        site, azimuth_deg = bs // 3, records.cells[bs].azimuth_deg
+        off_deg = (bearing_deg[:, site] - azimuth_deg - turned_deg + 180) % 360 - 180
+        antenna_dbi = partial(_antenna_dbi, records, bs, leaning_deg)
+        level_db = antenna_dbi(off_deg, elevation_deg[:, site]) - loss_db[:, site]
+        echo_db = antenna_dbi(off_deg[air], -elevation_deg[air, site]) + mirror_db[:, site]
+        level_db[:, air] = 10 * np.log10(10 ** (level_db[:, air] / 10) + 10 ** (echo_db / 10))
+        steps = np.rint((level_db + offsets_db[bs]) * _GAIN_STEPS_PER_DB)
         gain_db[bs] = steps / _GAIN_STEPS_PER_DB
     return gain_db
+
+
+def _antenna_dbi(
+    records: Scenario, bs: int, leaning_deg: float, off_deg: Array, elevation_deg: Array
+) -> Array:
+    """[tilt, point]. A tilt's error adds to its electrical part, and so moves no bracket."""
+    tilts_deg = TILTS_DEG[:, None]
+    if records._brackets:
+        bracket_deg = records._brackets.downtilt_deg(bs, tilts_deg)
+        off_deg, elevation_deg = seen_from_panel(off_deg, elevation_deg, bracket_deg)
+        tilts_deg = tilts_deg + bracket_deg
+    return records.antenna.gain_dbi(off_deg, elevation_deg, tilts_deg + leaning_deg)
+
+
+def _mirrors_db(
+    random: RandomState,
+    records: Scenario,
+    errors: Uncertainty,
+    masts_m: Array,
+    points: _Patch,
+    distance_m: Array,
+) -> tuple[NDArray[np.intp], Array]:
+    """The points that hear a beam mirrored off the roofs, and that path's gain [point, site]."""
+    air = np.flatnonzero(points.position_m[:, 2] > GUE_HEIGHT_M)
+    if errors.echo_db[1] <= NO_ECHO_DB:
+        return air[:0], np.empty((0, len(masts_m)))
+    field = _fields(random, (len(air) // _LANES, _LANES), _AIR_SPACING_M, len(masts_m))[..., 0]
+    mirror_db = _MIRROR_DB + random.uniform(*errors.echo_db) + _MIRROR_SPREAD_DB * field
+    los_db, _ = reference.aerial_loss_db(
+        distance_m[air], points.position_m[air, 2:], masts_m[:, 2], records.radio.carrier_ghz
+    )
+    return air, np.minimum(mirror_db, _STRONGEST_MIRROR_DB) - los_db

@@ -2,11 +2,18 @@
 
 import re
 from functools import lru_cache
+from typing import Any
 
+from uav_corridor_benchmarks.tasks.digests.plain_data import digest_of
 from uav_corridor_benchmarks.tasks.task import Task, released
+from uav_corridor_env import Scenario
+from uav_corridor_env.envs.episodes import check_options
+from uav_corridor_env.errors import check_integer
+from uav_corridor_env.scenario.sections import keys_of, to_plain
 from uav_corridor_env.towns import city, town
 from uav_corridor_env.towns.cities import CITIES
-from uav_corridor_env.towns.operators import town_cells, town_is_capped
+from uav_corridor_env.towns.family import Family
+from uav_corridor_env.towns.operators import town_cells, town_is_capped, town_of
 
 VERSION = 1
 
@@ -33,18 +40,34 @@ def outline(name: str) -> tuple[int, str]:
     return cells, f"{what} of {cells} cells" + capped * ", of which a quarter may change"
 
 
-@lru_cache(maxsize=len(OPERATOR_NAMES))
-def operator_task(name: str) -> Task:
-    place, _, label = name.partition("-")
-    task = Task(
+def as_task(name: str, truth: Scenario, description: str = "") -> Task:
+    """With the objective that all operator's tasks have."""
+    return Task(
         name,
-        scenario=(
-            town(int(label)) if place == "town" else city(place, label, name in _CAPPED_CITY_TASKS)
-        ),
+        scenario=truth,
         objective="log-rate",
         uav_weight=0.2,
         drops_per_evaluation=16,
         hidden_maps=True,
-        description=outline(name)[1],
+        description=description,
     )
-    return released(VERSION, task)
+
+
+@lru_cache(maxsize=len(OPERATOR_NAMES))
+def operator_task(name: str) -> Task:
+    place, _, label = name.partition("-")
+    truth = town(int(label)) if place == "town" else city(place, label, name in _CAPPED_CITY_TASKS)
+    return released(VERSION, as_task(name, truth, outline(name)[1]))
+
+
+def town_task(number: int, *, name: str | None = None, **family: Any) -> Task:
+    """Town `number` of one's own family: `uncertainty`, `sites`, `carrier_ghz` and `antenna`.
+
+    Without a `name`, it is `town-N` and a digest of those options.
+    """
+    check_options(family, keys_of(Family))
+    own, standard = Family.of(**family), f"town-{check_integer('number', number, 0)}"
+    if name is None and own == Family():
+        return operator_task(standard)
+    label = f"{standard}+{digest_of(to_plain(own))[:6]}"
+    return as_task(label if name is None else name, town_of(own, number))

@@ -4,7 +4,14 @@ from dataclasses import replace
 
 import pytest
 
-from uav_corridor_benchmarks import AgentSpec, Task, best_known_configuration, get_suite, get_task
+from uav_corridor_benchmarks import (
+    AgentSpec,
+    Task,
+    best_known_configuration,
+    get_suite,
+    get_task,
+    town_task,
+)
 from uav_corridor_benchmarks.cli import main
 from uav_corridor_benchmarks.cli.task_options import named_tasks, task_from
 from uav_corridor_benchmarks.harness.jobs import plan_jobs
@@ -122,3 +129,12 @@ def test_a_users_own_maps_are_on_record():
     own = Task("own", scenario=get_task("town-0").scenario)
     assert AgentSpec("twin").problem(own, budget=1, seed=0).knowledge.scenario == own.scenario
     assert replace(own, hidden_maps=True).version != own.version
+
+
+def test_a_town_of_ones_own_family_never_passes_for_the_standard_one():
+    assert town_task(0) is town_task(0, carrier_ghz=2) is get_task("town-0")
+    tasks = town_task(0, sites=4), town_task(0, sites=5), town_task(0, sites=4, name="mine")
+    assert len({"town-0", *(task.name for task in tasks)}) == 4
+    assert tasks[0].version == tasks[2].version != tasks[1].version
+    with pytest.raises(InputError, match="Did you mean 'sites'"):
+        town_task(0, site=4)

@@ -6,10 +6,11 @@ import warnings
 import gymnasium as gym
 import numpy as np
 import pytest
+from gymnasium.envs.registration import EnvSpec
 from gymnasium.utils.env_checker import check_env
 
-from uav_corridor_benchmarks import get_task
-from uav_corridor_env import InputError, Simulator
+from uav_corridor_benchmarks import get_task, town_task
+from uav_corridor_env import Antenna, InputError, Simulator, Uncertainty
 from uav_corridor_env.envs.cell_rows import COLUMNS
 from uav_corridor_env.simulation.legal import LegalPlans
 from uav_corridor_env.simulation.objectives import Objective
@@ -102,6 +103,9 @@ def test_bad_input_is_named():
     env.reset(seed=0)
     for call, words in (
         (lambda: gym.make(ID, town=3), "towns"),
+        (lambda: gym.make(ID, towns=[]), "towns has 0 entries"),
+        (lambda: gym.make(ID, towns=[1, -1]), r"towns\[1\]"),
+        (lambda: gym.make(ID, sites=21), "at most 20"),
         (lambda: env.reset(options={"town": -1}), "town"),
         (lambda: env.reset(options={"city": 1}), "city"),
         (lambda: env.step(np.zeros(3)), r"\(120,\)"),
@@ -123,3 +127,20 @@ def test_info_after_an_automatic_reset_is_that_of_separate_environments(mode):
         assert info.keys() == expected.keys()
         for key in ("town", "_town", "objective", "_objective"):
             np.testing.assert_equal(info[key], expected[key])
+
+
+def test_the_pool_may_be_a_list_of_towns_of_ones_own_family():
+    family = {"sites": 4, "carrier_ghz": 3.5, "antenna": Antenna(elements=8)}
+    family["uncertainty"] = Uncertainty(tilt_error_deg=3)
+    env = gym.make(ID, towns=np.array([3, 7]), **family)
+    assert {env.reset(seed=seed)[1]["town"] for seed in range(8)} == {3, 7}
+    observation, info = env.reset(seed=2)
+    task = town_task(info["town"], **family)
+    assert env.unwrapped.records == task.records
+    today = Simulator(task.scenario).sample(task.scenario.baseline, 2, 16)
+    assert info["objective"] == pytest.approx(Objective("log-rate", 0.2)(today), abs=1e-4)
+    stored = gym.make(EnvSpec.from_json(env.spec.to_json()))
+    for other in (stored, pickle.loads(pickle.dumps(env.unwrapped))):
+        np.testing.assert_equal(other.reset(seed=2)[0], observation)
+    envs = gym.make_vec(ID, 1, towns=(3, 7), **family)
+    np.testing.assert_equal(envs.reset(seed=2)[0][0], observation)
