@@ -16,6 +16,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="also show the published results and reference agents on the same tasks and budgets",
     )
+    parser.add_argument(
+        "--agents",
+        metavar="A,B",
+        help="show only these, each as NAME or as NAME=LABEL to rename it (default: all)",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -25,6 +30,6 @@ def run(arguments: argparse.Namespace) -> int:
     folders = arguments.folders
     out = arguments.out or (folders[0] if len(folders) == 1 else Path("out/report"))
     with store.locked_if_campaign(out):
-        print(write_report(folders, out, published=arguments.published))
+        print(write_report(folders, out, published=arguments.published, agents=arguments.agents))
     print(f"\nReport: {out / 'report.html'}")
     return 0

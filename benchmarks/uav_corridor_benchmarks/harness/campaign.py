@@ -67,7 +67,9 @@ def run_jobs(
                     runs[store.identity(orders[index].header.run)] = run
                     bar.end(index, run)
     for agent in sorted({run.agent for run in runs.values() if run.unmetered_drops}):
-        _log.warning("%s simulated its task outside the budget: use objective.env().", agent)
+        _log.warning(
+            "%s simulated its task outside the budget: use objective.env(), or the records.", agent
+        )
     return [runs[key] for key in keys]
 
 

@@ -87,10 +87,11 @@ class _Examiner:
         before = self.job.fingerprints(loaded=True)
         first = self.trial()
         kept = self.job.fingerprints(loaded=True).changes_since(before)
-        if first.unmetered_drops and not self.job.agent.informed:
+        if first.unmetered_drops:
             self.faults.append(
                 f"It simulates outside the budget (drops: {first.unmetered_drops:,}), as with "
-                "gym.make or Simulator: take the environment from objective.env()."
+                "gym.make or Simulator: take the environment from objective.env(). An informed "
+                "agent may simulate only the records, problem.knowledge.scenario."
             )
         self.faults += [
             f"It seeds or draws from the global generator of {name}: use self.rng, or "
@@ -131,7 +132,8 @@ class _Examiner:
             spend_budget(self.job.agent.build(problem), problem, meter, due, report)
             after = global_states()
         trial.generators = [name for name in before if before[name] != after[name]]
-        trial.unmetered_drops = meter.unmetered_drops
+        if meter.hides_truth or not self.job.agent.informed:
+            trial.unmetered_drops = meter.unmetered_drops
         return trial
 
     def check_first_recommendation(self) -> None:

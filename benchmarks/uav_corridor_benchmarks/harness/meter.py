@@ -71,6 +71,11 @@ class Meter:
         """The drops of this network that the process has simulated, but not for the runner."""
         return self._drops() - self._runners_drops
 
+    @property
+    def hides_truth(self) -> bool:
+        """If not, the records are the network, and an informed agent may simulate it."""
+        return drop_count_of(self.task.records) is not drop_count_of(self.scenario)
+
     def for_the_runner(self, work: Callable[..., _T], *arguments: object) -> _T:
         """Do `work`, whose time and drops are not held against the agent."""
         started_s, drops = time.process_time(), self._drops()

@@ -3,16 +3,25 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from uav_corridor_benchmarks.reports import statistics
 from uav_corridor_benchmarks.reports.comparison import BAND_RESAMPLES, Comparison, Curve, Estimate
+from uav_corridor_benchmarks.reports.statistics import (
+    SuiteBootstrap,
+    as_interval,
+    difference,
+    weighted_iqm,
+)
 from uav_corridor_benchmarks.tasks import SUITES, suite_of
 
 _THRESHOLDS = 151
+_bootstrap_of = lru_cache(maxsize=4)(SuiteBootstrap)  # most agents have the same seeds
 
 
 @dataclass(frozen=True)
@@ -22,12 +31,13 @@ class Aggregate:
     comparisons: tuple[Comparison, ...]
 
     @cached_property
-    def strata(self) -> dict[str, list[NDArray[np.float64]]]:
-        """For each agent, its normalized scores on each task."""
+    def runs(self) -> dict[str, NDArray[np.float64]]:
+        """For each agent, the normalized scores of its runs, task by task."""
+        tasks = self.comparisons
         return {
-            agent: [each.normalized(each.entries[agent].scores) for each in self.comparisons]
-            for agent in sorted(self.comparisons[0].entries)
-            if all(agent in each.entries for each in self.comparisons)
+            agent: np.concatenate([each.normalized(each.entries[agent].scores) for each in tasks])
+            for agent in sorted(tasks[0].entries)
+            if all(agent in each.entries for each in tasks)
         }
 
     @cached_property
@@ -35,11 +45,23 @@ class Aggregate:
         """The best agent first."""
         estimates = {
             agent: Estimate(
-                self.iqm(agent), statistics.stratified_interval(strata, statistics.stratified_iqm)
+                self.iqm(agent), as_interval(self._bootstrap(agent).band(self._iqms(agent)))
             )
-            for agent, strata in self.strata.items()
+            for agent in self.runs
         }
         return dict(sorted(estimates.items(), key=lambda item: -item[1].value))
+
+    @cached_property
+    def leads(self) -> dict[tuple[str, str], Estimate]:
+        """How far each agent's IQM is above that of the next in the ranking."""
+        leads = {}
+        for agent, rival in pairwise(self.scores):
+            band = self._bootstrap(agent).band(difference(self._iqms(agent), self._iqms(rival)))
+            leads[agent, rival] = Estimate(
+                float(difference(self.iqm(agent), self.iqm(rival))),
+                as_interval(band) if self.scores[rival].interval else None,
+            )
+        return leads
 
     @cached_property
     def places(self) -> dict[str, "Aggregate"]:
@@ -48,8 +70,15 @@ class Aggregate:
         cities = tuple(c for c in self.comparisons if not c.contest.task.startswith("town-"))
         return {"Towns": Aggregate(towns), "Cities": Aggregate(cities)} if towns and cities else {}
 
+    def _bootstrap(self, agent: str, resamples: int = statistics.RESAMPLES) -> SuiteBootstrap:
+        seeds = tuple(tuple(each.entries[agent].by_seed) for each in self.comparisons)
+        return _bootstrap_of(seeds, resamples)
+
+    def _iqms(self, agent: str) -> NDArray[np.float64]:
+        return self._bootstrap(agent).resampled(weighted_iqm, self.runs[agent])
+
     def iqm(self, agent: str) -> float:
-        return float(statistics.stratified_iqm(self.strata[agent]))
+        return float(self._bootstrap(agent).estimate(weighted_iqm, self.runs[agent]))
 
     def is_reference(self, agent: str) -> bool:
         return self.comparisons[0].entries[agent].is_reference
@@ -58,21 +87,28 @@ class Aggregate:
         """The IQM across tasks at each checkpoint."""
         tasks = self.comparisons
         counts = sorted({count for each in tasks for count in each.entries[agent].counts})
-        strata = [each.normalized(each.entries[agent].scores_at(counts)) for each in tasks]
-        return Curve.of(counts, strata, statistics.stratified_iqm)
+        scores = np.hstack([c.normalized(c.entries[agent].scores_at(counts)) for c in tasks])
+
+        def at_each_count(scores: NDArray[np.float64], weights: NDArray[np.float64]) -> Any:
+            iqms = [weighted_iqm(at_count, weights) for at_count in scores]
+            return np.reshape(iqms, (len(counts), *weights.shape[:-1])).T
+
+        return self._curve(agent, counts, at_each_count, scores)
 
     def profile(self, agent: str) -> Curve:
-        scores = np.concatenate([each for strata in self.strata.values() for each in strata])
+        scores = np.concatenate(list(self.runs.values()))
         # One run far below the baseline must not squeeze the rest into a corner.
         low = max(scores[np.isfinite(scores)].min(initial=0), -1)
         thresholds = np.linspace(low - 0.05, scores.max(initial=1) + 0.05, _THRESHOLDS)
-        band = statistics.stratified_band(
-            self.strata[agent],
-            lambda strata: statistics.performance_profile(strata, thresholds),
-            BAND_RESAMPLES,
-        )
-        shares = statistics.performance_profile(self.strata[agent], thresholds)
-        return Curve(thresholds, shares, band)
+        shares = partial(statistics.performance_profile, thresholds=thresholds)
+        return self._curve(agent, thresholds, shares, self.runs[agent])
+
+    def _curve(
+        self, agent: str, x: ArrayLike, statistic: statistics.Weighted, values: NDArray[np.float64]
+    ) -> Curve:
+        bootstrap = self._bootstrap(agent, BAND_RESAMPLES)
+        band = bootstrap.band(bootstrap.resampled(statistic, values))
+        return Curve(np.array(x, np.float64), bootstrap.estimate(statistic, values), band)
 
 
 @dataclass(frozen=True)
@@ -121,4 +157,4 @@ def aggregates(comparisons: Sequence[Comparison]) -> list[Aggregate]:
     shared = [each for each in comparisons if broad <= each.entries.keys()]
     choices = [comparisons, shared] if 1 < len(shared) < len(comparisons) else [comparisons]
     found = [Aggregate(tuple(choice)) for choice in choices]
-    return [aggregate for aggregate in found if aggregate.strata]
+    return [aggregate for aggregate in found if aggregate.runs]

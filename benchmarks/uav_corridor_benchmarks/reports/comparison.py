@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -36,21 +36,6 @@ class Curve(NamedTuple):
     y: _Array
     band: _Array | None  # [(low, high), x]
 
-    @classmethod
-    def of(
-        cls,
-        counts: Sequence[int],
-        strata: Sequence[_Array],
-        statistic: Callable[[Sequence[_Array]], _Array],
-    ) -> "Curve":
-        """From each task's scores, as [count, run]."""
-        bands = [
-            statistics.stratified_band(each, statistic, BAND_RESAMPLES)
-            for each in zip(*strata, strict=True)
-        ]
-        band = np.transpose(np.array(bands)) if bands and bands[0] is not None else None
-        return cls(np.array(counts, np.float64), statistic(strata), band)
-
 
 @dataclass(frozen=True)
 class Entry:
@@ -75,7 +60,9 @@ class Entry:
     def kind(self) -> str:
         # A run that was killed never learnt its agent's kind.
         kinds = {row.kind for row in self.rows}
-        return next((kind for kind in ("counters", "informed") if kind in kinds), "black-box")
+        return next(
+            (kind for kind in ("flights", "counters", "informed") if kind in kinds), "black-box"
+        )
 
     @property
     def is_reference(self) -> bool:
@@ -114,7 +101,10 @@ class Entry:
     def curve(self) -> Curve:
         """The IQM at each checkpoint."""
         counts = sorted(self.counts)
-        return Curve.of(counts, [self.scores_at(counts)], lambda strata: iqm(strata[0]))
+        scores = self.scores_at(counts)
+        ends = [statistics.bootstrap_interval(each, resamples=BAND_RESAMPLES) for each in scores]
+        band = np.array(ends).T if ends and ends[0] else None
+        return Curve(np.array(counts, np.float64), iqm(scores), band)
 
     def evaluations_to(self, target: float) -> list[float]:
         """For each run, its evaluations at the first checkpoint that reached `target`, or inf."""
@@ -212,6 +202,8 @@ def improvement(comparisons: Sequence[Comparison], agent: str, rival: str) -> Es
         shares.append(statistics.probability_of_improvement(*paired))
         pairs.append(len(seeds))
     share = float(np.mean(shares))
-    # As many trials as would give one share the variance of this mean of shares.
-    trials = len(pairs) ** 2 / sum(1 / count for count in pairs)
+    if len(pairs) >= statistics.LEAST_FOR_INTERVAL:
+        trials = float(len(pairs))  # a task's seeds may all agree, so it counts as one
+    else:  # as many as would give one share the variance of this mean of shares
+        trials = len(pairs) ** 2 / sum(1 / count for count in pairs)
     return Estimate(share, statistics.wilson_interval(share, trials))

@@ -1,4 +1,4 @@
-"""A report as a list of blocks of plain text, and its three forms: HTML, Markdown and terminal."""
+"""A report as a list of blocks of plain text, in HTML, Markdown, LaTeX and for a terminal."""
 
 import base64
 import re
@@ -8,7 +8,26 @@ from dataclasses import dataclass
 
 import jinja2
 
+LATEX_SIGNATURE = "% Written by uav-corridor report"
+
 _TERMINAL_WIDTH = 80
+_LATEX_HEADER_WIDTH = 10  # characters a line
+_LATEX = str.maketrans(
+    {character: f"\\{character}" for character in "&%$#_{}"}
+    | {character: f"{{{character}}}" for character in "[]*"}  # after \\, they would be its options
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        "`": r"\textasciigrave{}",
+        '"': r"\texttt{\char34}",
+        "†": r"\dag{}",
+        "‡": r"\ddag{}",
+    }
+)
 
 
 @dataclass(frozen=True)
@@ -29,6 +48,7 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     text_columns: int = 1  # the first so many are aligned left, and the others right
+    path: str = ""  # of its LaTeX form, if it has one: from the report's folder
 
 
 @dataclass(frozen=True)
@@ -38,7 +58,16 @@ class Picture:
     caption: str
 
 
-Block = Heading | Paragraph | Table | Picture
+@dataclass(frozen=True)
+class Attachment:
+    """A file that the report links to."""
+
+    path: str  # from the report's folder
+    data: bytes
+    caption: str
+
+
+Block = Heading | Paragraph | Table | Picture | Attachment
 
 
 def printable(text: str) -> str:
@@ -81,11 +110,14 @@ def markdown(title: str, blocks: Sequence[Block]) -> str:
             case Picture():
                 parts.append(f"![{block.path.rpartition('/')[2]}]({block.path}.png)")
                 parts.append(f"{_escaped(block.caption)} ([PDF]({block.path}.pdf))")
+            case Attachment():
+                parts.append(f"{_escaped(block.caption)} [{block.path}]({block.path})")
             case Table():
                 numbers = len(block.header) - block.text_columns
                 head, *body = (map(_escaped, row) for row in (block.header, *block.rows))
                 lines = (head, [":--"] * block.text_columns + ["--:"] * numbers, *body)
-                parts.append(_escaped(block.caption))
+                link = f" ([LaTeX]({block.path}))" if block.path else ""
+                parts.append(_escaped(block.caption) + link)
                 parts.append("\n".join(f"| {' | '.join(line)} |" for line in lines))
     return "\n\n".join(parts) + "\n"
 
@@ -95,6 +127,38 @@ def _escaped(text: str) -> str:
     text = printable(text).strip().replace("&", "&amp;").replace("<", "&lt;")
     text = re.sub(r"[\\`*_|~$#]|(?<=\])[(\[:]|^[>+]|^-(?= |-)", r"\\\g<0>", text)
     return re.sub(r"^(\d+)([.)] )", r"\1\\\2", text)
+
+
+def latex(table: Table) -> str:
+    """A bare `tabular`, for a paper to put in a float of its own."""
+    names = table.text_columns
+    sides = "l" * names + "r" * (len(table.header) - names)
+    header = []
+    for side, cell in zip(sides, table.header, strict=True):
+        lines = textwrap.wrap(printable(cell), _LATEX_HEADER_WIDTH, break_long_words=False)
+        stacked = r"\\".join(rf"\strut {_latex_text(line)}" for line in lines)
+        header.append(rf"\shortstack[{side}]{{{stacked}}}")
+    body = (
+        [*map(_latex_text, row[:names]), *(_latex_number(cell) for cell in row[names:])]
+        for row in table.rows
+    )
+    head, *rows = (" & ".join(cells) + r" \\" for cells in (header, *body))
+    lines = [
+        rf"{LATEX_SIGNATURE}, which replaces it. Needs \usepackage{{booktabs}}.",
+        *(f"% {line}" for line in _wrapped(table.caption)),
+        rf"\begin{{tabular}}{{{sides}}}",
+        *(r"\toprule", head, r"\midrule", *rows, r"\bottomrule"),
+        r"\end{tabular}%",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _latex_text(text: str) -> str:
+    return re.sub("-(?=-)", "-{}", printable(text).translate(_LATEX))  # -- would become a dash
+
+
+def _latex_number(text: str) -> str:
+    return re.sub(r"-(?=\d)", "$-$", _latex_text(text))
 
 
 def terminal(blocks: Sequence[Paragraph | Table]) -> str:

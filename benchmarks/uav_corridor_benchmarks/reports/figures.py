@@ -1,4 +1,4 @@
-"""A report's figures, sized for the width of a two-column page. Equal data give equal bytes."""
+"""A report's figures: untitled, and as wide as a two-column page. Equal data give equal bytes."""
 
 import io
 import textwrap
@@ -51,10 +51,10 @@ _SETTINGS = {
 Files = dict[str, bytes]  # by format
 
 
-def convergence(comparison: Comparison, title: str, styles: Mapping[str, Style]) -> Files:
+def convergence(comparison: Comparison, styles: Mapping[str, Style]) -> Files:
     """The score against evaluations, and beside it each run's final score."""
     entries, budget = comparison.entries, comparison.contest.budget
-    label = _label("Score" + (f" ({comparison.unit})" if comparison.unit else ""))
+    unit = f" ({comparison.unit})" if comparison.unit else ""
     levels = {"baseline": comparison.baseline, comparison.best_name: comparison.best}
     with _style():
         figure, left, right = _panels(list(entries))
@@ -66,14 +66,14 @@ def convergence(comparison: Comparison, title: str, styles: Mapping[str, Style])
                 handles[f"{name} "] = left.axhline(level, linestyle=line, **_REFERENCE)
                 right.axvline(level, linestyle=line, **_REFERENCE)
         _evaluations_axis(left, budget)
-        left.set(xlabel="Evaluations", ylabel=label, title=_label(title, 60))
+        left.set(xlabel="Evaluations", ylabel=_label(f"Score{unit}"))
         scores = {agent: entry.score for agent, entry in entries.items()}
         _draw_estimates(right, scores, {a: entry.scores for a, entry in entries.items()}, styles)
-        right.set(xlabel=label, title="At the end")
+        right.set(xlabel=_label(f"Final score{unit}"))
         return _files(figure, handles)
 
 
-def profiles(aggregate: Aggregate, title: str, styles: Mapping[str, Style]) -> Files:
+def profiles(aggregate: Aggregate, styles: Mapping[str, Style]) -> Files:
     """Performance profiles, and beside them the IQM across tasks."""
     scores = aggregate.scores
     with _style():
@@ -85,14 +85,13 @@ def profiles(aggregate: Aggregate, title: str, styles: Mapping[str, Style]) -> F
             left.axvline(level, linestyle=line, **_REFERENCE)
             right.axvline(level, linestyle=line, **_REFERENCE)
         left.set(xlabel="Normalized score τ (today 0, best 1)", ylabel="Share of runs above τ")
-        left.set(title=title, ylim=(-0.03, 1.03), xmargin=0)
-        runs = {agent: np.concatenate(strata) for agent, strata in aggregate.strata.items()}
-        _draw_estimates(right, scores, runs, styles)
-        right.set(xlabel="Normalized score", title="IQM across tasks")
+        left.set(ylim=(-0.03, 1.03), xmargin=0)
+        _draw_estimates(right, scores, aggregate.runs, styles)
+        right.set(xlabel="Normalized score (IQM)")
         return _files(figure, handles)
 
 
-def progress(aggregate: Aggregate, title: str, styles: Mapping[str, Style]) -> Files:
+def progress(aggregate: Aggregate, styles: Mapping[str, Style]) -> Files:
     """The normalized score across tasks against evaluations. Each curve ends in its name."""
     scores = aggregate.scores
     curves = {agent: aggregate.curve(agent) for agent in scores}
@@ -115,8 +114,7 @@ def progress(aggregate: Aggregate, title: str, styles: Mapping[str, Style]) -> F
             text = f"{number(value).replace('-', chr(0x2212))}  {name}"
             weight = "normal" if style is _REFERENCE else "bold"
             axes.text(1.04, place, text, va="center", weight=weight, **look)
-        legend = "; * and dashes mark reference agents" * any(map(aggregate.is_reference, scores))
-        axes.set(xlabel="Evaluations", ylabel="Normalized score", title=title + legend)
+        axes.set(xlabel="Evaluations", ylabel="Normalized score")
         return _files(figure)
 
 

@@ -1,7 +1,8 @@
 """What a report says, and in which order."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from uav_corridor_benchmarks.reports import figures, suite_tables, task_tables
 from uav_corridor_benchmarks.reports.across_tasks import Aggregate, Track, tracks
@@ -14,8 +15,8 @@ from uav_corridor_benchmarks.reports.document import (
     Table,
     file_name,
 )
-from uav_corridor_benchmarks.reports.statistics import LEAST_SEEDS_FOR_INTERVAL
-from uav_corridor_benchmarks.reports.styles import agent_styles
+from uav_corridor_benchmarks.reports.statistics import LEAST_FOR_INTERVAL
+from uav_corridor_benchmarks.reports.styles import Style, agent_styles
 from uav_corridor_benchmarks.reports.task_tables import number
 from uav_corridor_benchmarks.tasks import SUITES, description_of
 
@@ -30,13 +31,17 @@ _METHOD = (
     "A run's score is the objective of the configuration that its agent recommends, on held-out "
     "drops that no search meets. Higher is better. A black-box agent knows the bounds alone; an "
     "informed one also knows the sites, antennas and corridors; one of the kind counters is "
-    "informed, and is also told each cell's users, SINR and rate at every evaluation.",
+    "informed, and is also told each cell's users, SINR and rate at every evaluation; one of the "
+    "kind flights also gets the log of a flight along the routes.",
     "An agent's score is the interquartile mean (IQM) over seeds: the mean without the lowest and "
     "highest quarter. SINR, rates, outage and active BSs are means of those same middle runs, and "
     "gains are over the baseline. Intervals and bands are 95% percentile bootstrap intervals, "
     "each for one estimate on its own. The probability of improvement pairs runs by seed, counts "
     "a tie as half, and has Wilson's interval.",
-    "Across a suite, each task weighs the same, and the bootstrap resamples seeds within tasks. "
+    "Across a suite, each task weighs the same. The bootstrap resamples the tasks, then the seeds "
+    "of each, and its percentiles are widened for the number of tasks. All agents meet the same "
+    "resamples, and two cannot be told apart if the interval of their difference holds 0. The "
+    "probability of improvement counts each task as one trial. "
     "Outage, rates and harm are means over the tasks. An evaluation's harm is how far it fell "
     "below today's settings on the same drops, and 0 if it did not. A dash means that the runs do "
     "not hold the figure.",
@@ -49,11 +54,17 @@ _METHOD = (
 class Sections:
     """The blocks of a report on `comparisons`, which are in order of budget."""
 
-    def __init__(self, comparisons: Sequence[Comparison], notes: Sequence[str]) -> None:
+    def __init__(
+        self,
+        comparisons: Sequence[Comparison],
+        notes: Sequence[str],
+        styles: Mapping[str, Style] | None = None,
+    ) -> None:
         self._comparisons = comparisons
         self._notes = [Paragraph(note, warning=True) for note in notes]
-        self._styles = agent_styles(agent for each in comparisons for agent in each.entries)
+        self._styles = styles or agent_styles(a for each in comparisons for a in each.entries)
         self._file_names: set[str] = set()
+        self._table_names: set[str] = set()
         self._tracks = tracks(comparisons)
 
     def full(self) -> Iterator[Block]:
@@ -68,7 +79,7 @@ class Sections:
         for track in self._tracks:
             drawn = {each.contest for each in _panels(track).comparisons}
             for comparison in (*track.comparisons, *track.superseded):
-                yield from self._task(comparison, with_figure=comparison.contest not in drawn)
+                yield from self._task(comparison, alone=comparison.contest not in drawn)
         yield Heading("Method")
         yield from map(Paragraph, _METHOD)
         methods = sorted(
@@ -84,7 +95,7 @@ class Sections:
             for aggregate in track.aggregates:
                 caption = f"{_scope(track, aggregate)}. Normalized scores."
                 yield suite_tables.suite_table(aggregate, caption, brief=True)
-                yield from _left_out(track, aggregate)
+                yield from _remarks(track, aggregate)
             yield from _warnings(track)
         legends = [suite_tables.BRIEF_LEGEND] * any(track.aggregates for track in self._tracks)
         shown = [
@@ -121,7 +132,10 @@ class Sections:
     def _picture(self, name: str, files: figures.Files, caption: str) -> Picture:
         return Picture(f"figures/{file_name(name, self._file_names)}", files, caption)
 
-    def _task(self, comparison: Comparison, with_figure: bool) -> Iterator[Block]:
+    def _with_latex(self, name: str, table: Table) -> Table:
+        return replace(table, path=f"tables/{file_name(name, self._table_names)}.tex")
+
+    def _task(self, comparison: Comparison, alone: bool) -> Iterator[Block]:
         (task, version, budget), first = comparison.contest, comparison.rows[0]
         about = f": {text}" if (text := description_of(task, version)) else ""
         yield Heading(self._title(comparison))
@@ -129,15 +143,17 @@ class Sections:
             f"Task {task}, version {version}{about}. Objective: {first.objective}, with a UAV "
             f"weight of {first.uav_weight:g}. {_scale(comparison)}"
         )
-        yield task_tables.score_table(comparison, "Scores: the interquartile mean over seeds.")
+        title, stem = self._title(comparison), f"{task[:40]}{self._version(comparison)}-{budget}"
+        scores = task_tables.score_table(comparison, "Scores: the interquartile mean over seeds.")
+        yield self._with_latex(f"scores-{stem}", scores) if alone else scores
         yield from _failures(comparison)
         yield from _caveats([comparison])
-        if with_figure:
+        if alone:
             yield self._picture(
-                f"convergence-{task[:40]}{self._version(comparison)}-{budget}",
-                figures.convergence(comparison, f"Task {self._title(comparison)}", self._styles),
-                "The held-out score of each agent's recommendation: the IQM and its 95% interval. "
-                "On the right, a tick is one run.",
+                f"convergence-{stem}",
+                figures.convergence(comparison, self._styles),
+                f"{title}. The held-out score of each agent's recommendation: the IQM and its 95% "
+                "interval. On the right, a tick is one run.",
             )
         if len(comparison.entries) > 1:
             yield task_tables.improvement_table([comparison], list(comparison.entries))
@@ -156,15 +172,19 @@ class Sections:
             yield Paragraph("No agent ran all of its tasks here, so each task stands alone below.")
         for aggregate in track.aggregates:
             scope = _scope(track, aggregate)
-            yield suite_tables.suite_table(aggregate, f"{scope}. {suite_tables.LEGEND}")
-            yield from _left_out(track, aggregate)
+            table = suite_tables.suite_table(aggregate, f"{scope}. {suite_tables.LEGEND}")
+            yield self._with_latex(f"suite-{_stem(track, aggregate)}", table)
+            yield from _remarks(track, aggregate)
             yield from _caveats(aggregate.comparisons)
             if len(aggregate.comparisons) > 1:  # else the task's own figure says the same
+                dashes = " Reference agents have dashes and a *."
                 yield self._picture(
                     f"normalized-{_stem(track, aggregate)}",
-                    figures.progress(aggregate, _scope(track, aggregate, True), self._styles),
-                    "The normalized score of each agent's recommendation: the interquartile mean "
-                    "across tasks, and its 95% interval.",
+                    figures.progress(aggregate, self._styles),
+                    f"{scope}. The normalized score of each agent's recommendation: the "
+                    "interquartile mean across tasks, and its 95% interval."
+                    + dashes
+                    * any(map(aggregate.is_reference, aggregate.scores)),
                 )
 
     def _across_tasks(self, track: Track) -> Iterator[Block]:
@@ -177,11 +197,12 @@ class Sections:
             return
         ranked = [agent for aggregate in reversed(track.aggregates) for agent in aggregate.scores]
         agents = dict.fromkeys([*ranked, *(agent for each in tasks for agent in each.entries)])
-        yield Table(
+        by_task = Table(
             "The normalized IQM on each task. A dash means that the agent was not run there.",
             ["Agent", *(each.contest.task for each in tasks)],
             [[a, *(task_tables.normalized_score(each, a) for each in tasks)] for a in agents],
         )
+        yield self._with_latex(f"tasks-{track.suite}-{track.budget}", by_task)
         if (panels := _panels(track)).comparisons:
             yield self._picture(
                 f"tasks-{track.suite}-{track.budget}",
@@ -189,12 +210,11 @@ class Sections:
                 "The normalized score of each agent's recommendation: the IQM on each task.",
             )
         for aggregate in track.aggregates:
-            scope = _scope(track, aggregate, short=True)
             yield self._picture(
                 f"profiles-{_stem(track, aggregate)}",
-                figures.profiles(aggregate, f"{scope}, {track.budget:,} evaluations", self._styles),
-                "Performance profiles and the IQM across tasks, with 95% intervals. "
-                "On the right, a tick is one run.",
+                figures.profiles(aggregate, self._styles),
+                f"{_scope(track, aggregate)}. Performance profiles and the IQM across tasks, with "
+                "95% intervals. On the right, a tick is one run.",
             )
             if len(aggregate.scores) > 1:
                 yield task_tables.improvement_table(aggregate.comparisons, list(aggregate.scores))
@@ -206,13 +226,11 @@ def _panels(track: Track) -> Aggregate:
     return Aggregate(track.comparisons if many else ())
 
 
-def _scope(track: Track, aggregate: Aggregate, short: bool = False) -> str:
+def _scope(track: Track, aggregate: Aggregate) -> str:
     """Which tasks, so that a part of a suite never passes for the whole."""
     names, size = [c.contest.task for c in aggregate.comparisons], len(SUITES[track.suite or ""])
     whole = len(names) == size
     text = f"{'All' if whole else f'{len(names)} of the'} {size} {track.suite} tasks"
-    if short:
-        return text
     return text + ("" if whole else f" ({', '.join(names)})") + f", {track.budget:,} evaluations"
 
 
@@ -221,7 +239,10 @@ def _stem(track: Track, aggregate: Aggregate) -> str:
     return f"{track.suite}{'-shared' * shared}-{track.budget}"
 
 
-def _left_out(track: Track, aggregate: Aggregate) -> Iterator[Paragraph]:
+def _remarks(track: Track, aggregate: Aggregate) -> Iterator[Paragraph]:
+    yield from suite_tables.ties(aggregate)
+    if len(aggregate.comparisons) < LEAST_FOR_INTERVAL:
+        yield Paragraph(f"With fewer than {LEAST_FOR_INTERVAL} tasks, intervals cover seeds alone.")
     agents = {agent for each in track.comparisons for agent in each.entries}
     if absent := sorted(agents - aggregate.scores.keys()):
         yield Paragraph(f"Left out, for lack of a task: {', '.join(absent)}.")
@@ -282,7 +303,8 @@ def _caveats(comparisons: Sequence[Comparison]) -> Iterator[Paragraph]:
                 yield Paragraph(
                     f"‡ {entry.agent} simulated {each.contest.task} outside the budget (most drops "
                     f"in a run: {entry.unmetered_drops:,}), so its score is not comparable. "
-                    "Take the environment from objective.env(), not from gym.make.",
+                    "Take the environment from objective.env(), not from gym.make. An informed "
+                    "agent may simulate only the records, problem.knowledge.scenario.",
                     warning=True,
                 )
     if clipped := sorted({row.agent for entry in entries for row in entry.rows if row.clip}):
@@ -291,9 +313,11 @@ def _caveats(comparisons: Sequence[Comparison]) -> Iterator[Paragraph]:
         )
     if any(len(entry.finished) < len(entry.rows) for entry in entries):
         yield Paragraph("Runs are finished/all. A failed run ranks below every finished one.")
-    if any(len(entry.rows) < LEAST_SEEDS_FOR_INTERVAL for entry in entries):
+    if any(len(entry.rows) < LEAST_FOR_INTERVAL for entry in entries):
         yield Paragraph(
-            f"A score has no interval with fewer than {LEAST_SEEDS_FOR_INTERVAL} seeds."
+            f"A task's score has no interval with fewer than {LEAST_FOR_INTERVAL} seeds."
         )
-    if any(LEAST_SEEDS_FOR_INTERVAL <= len(entry.rows) < _FEW_SEEDS for entry in entries):
-        yield Paragraph(f"With fewer than {_FEW_SEEDS} seeds, intervals tend to be too narrow.")
+    if any(LEAST_FOR_INTERVAL <= len(entry.rows) < _FEW_SEEDS for entry in entries):
+        yield Paragraph(
+            f"With fewer than {_FEW_SEEDS} seeds, a task's intervals tend to be too narrow."
+        )

@@ -1,18 +1,21 @@
 """Where a report's runs come from: folders of records or of tables, and the published results."""
 
+import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from uav_corridor_benchmarks.harness.plugins.syntax import split_list
 from uav_corridor_benchmarks.harness.records import Row, store, tables
 from uav_corridor_benchmarks.harness.records.merging import Pool
 from uav_corridor_env import InputError
+from uav_corridor_env.errors import unknown_name
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries the published tables; a checkout has them in results/.
 PUBLISHED_ROOTS = (_PACKAGE / "published", _PACKAGE.parents[1] / "results")
-_TRACKS = ("operator", "leaderboard", "long-budget")
+_TRACKS = ("operator", "leaderboard", "long-budget", "fresh")
 
 
 def read_folders(folders: Sequence[Path]) -> Pool:
@@ -74,3 +77,27 @@ def add_published(pool: Pool) -> None:
     pool.add(
         [replace(row, published=True) for row in published if row.contest in ours], "published"
     )
+
+
+def labels_of(agents: str | Sequence[str], known: Collection[str]) -> dict[str, str]:
+    """The label of each agent that is chosen, from entries such as `name` and `name=Label`."""
+    labels: dict[str, str] = {}
+    for entry in split_list(agents) if isinstance(agents, str) else agents:
+        # A name may hold "=" itself, as in cma[sigma=0.1].
+        names = [name for name in known if re.match(rf"{re.escape(name)}\s*(=|$)", entry, re.I)]
+        if not names:
+            error = unknown_name("agent", entry, sorted(known))
+            raise InputError(f"{error} Rename one with NAME=LABEL; --published adds others.")
+        name = max(names, key=lambda name: (len(name), entry.startswith(name)))
+        _, renamed, label = entry[len(name) :].partition("=")
+        label = label.strip() if renamed else name
+        if not label:
+            raise InputError(f"{entry!r} has no label: write NAME=LABEL, or NAME alone.")
+        if name in labels:
+            raise InputError(f"--agents names {name} twice: keep one.")
+        if label in labels.values():
+            raise InputError(f"--agents calls two agents {label!r}: give each a label of its own.")
+        labels[name] = label
+    if not labels:
+        raise InputError("--agents names no agent: give at least one, or leave it out for all.")
+    return labels

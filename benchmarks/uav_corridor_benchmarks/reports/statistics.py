@@ -1,4 +1,4 @@
-"""Estimates from a few seeds, of the kinds that the rliable library recommends.
+"""Estimates from a few tasks and seeds, of the kinds that the rliable library recommends.
 
 A failed run enters as `FAILED`, below every score, so that no estimate can gain by a failure.
 """
@@ -9,16 +9,18 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtr, stdtrit
 
 FAILED = -math.inf
 # Resamples of two values only give those two back, which would pass for a 95% interval.
-LEAST_SEEDS_FOR_INTERVAL = 3
+LEAST_FOR_INTERVAL = 3
+RESAMPLES = 10_000
 
-_RESAMPLES = 10_000
 _TAILS = (0.025, 0.975)
 _NORMAL_QUANTILE = 1.959963984540054  # at 0.975
 
 _Array = NDArray[np.float64]
+Weighted = Callable[[_Array, _Array], Any]  # a statistic of values [run] under weights [..., run]
 
 
 def iqm(values: ArrayLike, axis: int = -1) -> Any:
@@ -29,64 +31,85 @@ def iqm(values: ArrayLike, axis: int = -1) -> Any:
 
 
 def bootstrap_interval(
-    values: ArrayLike, statistic: Callable[..., Any] = iqm
+    values: ArrayLike, statistic: Callable[..., Any] = iqm, resamples: int = RESAMPLES
 ) -> tuple[float, float] | None:
     """The 95% percentile interval of `statistic(values, axis=-1)`, such as `iqm` or `np.mean`.
 
     The same values, in any order, give the same interval. Fewer than three give None.
     """
-    return stratified_interval([values], lambda strata: statistic(strata[0], axis=-1))
+    ordered = np.sort(np.asarray(values, np.float64))
+    if (count := len(ordered)) < LEAST_FOR_INTERVAL:
+        return None
+    drawn = np.random.default_rng(0).integers(count, size=(resamples, count))
+    return as_interval(_quantiles(statistic(ordered[drawn], axis=-1), _TAILS))
 
 
-def stratified_interval(
-    strata: Sequence[ArrayLike], statistic: Callable[[Sequence[_Array]], _Array]
-) -> tuple[float, float] | None:
-    """As `bootstrap_interval`, with each stratum (a task's seeds) resampled on its own."""
-    band = stratified_band(strata, statistic)
+def as_interval(band: _Array | None) -> tuple[float, float] | None:
     return None if band is None else (float(band[0]), float(band[1]))
 
 
-def stratified_band(
-    strata: Sequence[ArrayLike],
-    statistic: Callable[[Sequence[_Array]], _Array],
-    resamples: int = _RESAMPLES,
-) -> _Array | None:
-    """[(low, high), ...] of a `statistic` from strata of [resample, seed] to [resample, ...]."""
-    ordered = [np.sort(np.asarray(stratum, np.float64)) for stratum in strata]
-    if min(map(len, ordered)) < LEAST_SEEDS_FOR_INTERVAL:
-        return None
-    rng = np.random.default_rng(0)
-    resampled = [each[rng.integers(len(each), size=(resamples, len(each)))] for each in ordered]
+def _quantiles(values: _Array, shares: ArrayLike) -> _Array:
     # No interpolation, which would make NaN of a failed run.
-    return np.quantile(statistic(resampled), _TAILS, axis=0, method="inverted_cdf")
+    return np.asarray(np.quantile(values, np.asarray(shares), axis=0, method="inverted_cdf"))
 
 
-def stratified_iqm(strata: Sequence[_Array]) -> Any:
-    """The mean of the middle half of all values, each stratum of [..., seed] weighing the same."""
-    sizes = [stratum.shape[-1] for stratum in strata]
-    # Whole-number weights, so that a value that ends exactly at a quartile is wholly outside.
-    per_stratum = 4 * math.lcm(*sizes)
-    weights = np.repeat([float(per_stratum // size) for size in sizes], sizes)
-    total = float(per_stratum * len(sizes))
-    values = np.concatenate(strata, axis=-1)
-    if len(set(sizes)) == 1:  # then the order does not move the weights, which is much quicker
-        values = np.sort(values)
-    else:
-        order = np.argsort(values)
-        values, weights = np.take_along_axis(values, order, axis=-1), weights[order]
-    ends = np.clip(np.cumsum(weights, axis=-1), total / 4, 3 * total / 4)
+class SuiteBootstrap:
+    """Resamples of one agent's runs: tasks with replacement, then the seeds of each task drawn.
+
+    Agents with the same tasks meet the same draws of them, and on a task where their seeds are the
+    same, the same draws of those. So their resamples are paired. Too few tasks are not resampled.
+    Values are [run]: task by task, in the order of `seeds`.
+    """
+
+    def __init__(self, seeds: Sequence[Sequence[int]], resamples: int = RESAMPLES) -> None:
+        tasks, sizes = len(seeds), [len(each) for each in seeds]
+        self._has_interval = max(tasks, min(sizes)) >= LEAST_FOR_INTERVAL
+        self._tails, draws = np.array(_TAILS), np.ones((resamples, tasks), int)
+        if tasks >= LEAST_FOR_INTERVAL:
+            draws = np.random.default_rng(0).multinomial(tasks, [1 / tasks] * tasks, resamples)
+            # Plain percentiles of a dozen tasks are too narrow. These are as wide as Student's
+            # interval: the expanded percentile interval of Hesterberg (2015).
+            self._tails = ndtr(math.sqrt(tasks / (tasks - 1)) * stdtrit(tasks - 1, _TAILS))
+        counts = [
+            np.random.default_rng([task, *its]).multinomial(size * drawn, [1 / size] * size)
+            for task, (its, size, drawn) in enumerate(zip(seeds, sizes, draws.T, strict=True))
+        ]
+        # Each task weighs the same. Whole numbers, so that a quartile cuts exactly between runs.
+        self._weights = np.repeat([float(4 * math.lcm(*sizes) // size) for size in sizes], sizes)
+        self._resampled_weights = self._weights * np.concatenate(counts, axis=1)
+
+    def estimate(self, statistic: Weighted, values: _Array) -> Any:
+        return statistic(values, self._weights)
+
+    def resampled(self, statistic: Weighted, values: _Array) -> _Array:
+        """[resample, ...]"""
+        return np.asarray(statistic(values, self._resampled_weights))
+
+    def band(self, resampled: _Array) -> _Array | None:
+        """The 95% interval, as [(low, high), ...]."""
+        return _quantiles(resampled, self._tails) if self._has_interval else None
+
+
+def weighted_iqm(values: _Array, weights: _Array) -> Any:
+    """The mean of the middle half of `values` [run], for each row of `weights` [..., run]."""
+    order = np.argsort(values)
+    total = weights.sum(axis=-1, keepdims=True)
+    ends = np.clip(np.cumsum(weights[..., order], axis=-1), total / 4, 3 * total / 4)
     inside = np.diff(ends, axis=-1, prepend=total / 4)
-    kept = np.where(inside > 0, values, 0.0)
-    return (kept * inside).sum(axis=-1) / (total / 2)
+    kept = np.where(inside > 0, values[order], 0.0)
+    return (kept * inside).sum(axis=-1) / inside.sum(axis=-1)
 
 
-def performance_profile(strata: Sequence[_Array], thresholds: _Array) -> _Array:
-    """[..., threshold]: the share of values above each, every stratum weighing the same."""
-    shares = (
-        sum(values[..., None] > thresholds for values in np.moveaxis(each, -1, 0)) / each.shape[-1]
-        for each in strata
-    )
-    return np.asarray(sum(shares)) / len(strata)
+def performance_profile(values: _Array, weights: _Array, thresholds: _Array) -> _Array:
+    """[..., threshold]: the share of `values` [run] above each, under `weights` [..., run]."""
+    above = weights @ (values[:, None] > thresholds)
+    return np.asarray(above / weights.sum(axis=-1, keepdims=True))
+
+
+def difference(ours: ArrayLike, theirs: ArrayLike) -> Any:
+    """Two estimates that both failed are level."""
+    ours, theirs = np.asarray(ours, np.float64), np.asarray(theirs, np.float64)
+    return np.subtract(ours, theirs, out=np.zeros(ours.shape), where=ours != theirs)
 
 
 def probability_of_improvement(scores: ArrayLike, rival_scores: ArrayLike) -> float:

@@ -23,6 +23,10 @@ _BUILT_IN = {
     "sparse-bo": ("#4D7C8A", "d"),
     "twin-bo": ("#CC0000", "*"),
     "policy": ("#66CC00", "<"),
+    "uptilts": ("#B8860B", "1"),
+    "flip": ("#00A8B5", "2"),
+    "ridge": ("#5E2750", ">"),
+    "calibrated": ("#1F3BFF", "h"),
 }
 _COLOURS = ("#000000", "#882255", "#999933", "#AA4499")
 _MARKERS = ("*", "<", ">", "h", "d")  # one more than colours, so that pairs do not repeat

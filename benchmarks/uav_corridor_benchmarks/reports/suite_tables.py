@@ -1,38 +1,42 @@
 """The table that a report leads with: each agent across the tasks of a suite."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 
 from uav_corridor_benchmarks.reports.across_tasks import Aggregate
 from uav_corridor_benchmarks.reports.comparison import Comparison, mean_of
-from uav_corridor_benchmarks.reports.document import Table
-from uav_corridor_benchmarks.reports.task_tables import NONE, interval, marks, number
+from uav_corridor_benchmarks.reports.document import Paragraph, Table
+from uav_corridor_benchmarks.reports.task_tables import NONE, interval, marks, number, with_interval
 
 _RATES = ("gue_median_rate_mbps", "gue_p5_rate_mbps")
 _HARMS = ("harm_mean", "harm_worst")
 # The rows that are no agent: their columns' prefix in runs.csv, their score and their harm.
 _ANCHORS = {"best known": ("best_known_", 1.0, None), "today": ("baseline_", 0.0, 0.0)}
-_BRIEF = {
+_BRIEF = {  # a terminal has no room for those without a short name
     "Normalized score": "Score",
     "95% interval": "95%",
+    "Lead over the next": "",
+    "Worst run": "Min",
     "Towns": "Town",
     "Cities": "City",
     "UAV outage, %": "Out",
     "Ground median rate, % change": "Med",
     "Ground 5% rate, % change": "P5",
     "Mean harm": "Harm",
-    "Worst harm": "Worst",
+    "Worst harm": "",
 }
 LEGEND = (
     "Scores are interquartile means across tasks, from today's settings (0) to the best known (1). "
+    "A lead is the difference from the next agent's score, with its paired 95% interval. "
     "Ground rates are changes from today's. Harm is how far below today the evaluated plans were, "
     "on the score's scale: on average, and at a run's worst."
 )
 BRIEF_LEGEND = (
-    "Normalized: today's settings 0, best known 1. Out: UAV outage, %. Med, P5: change of the "
-    "ground's median and 5th-percentile rate, %. Harm, Worst: how far below today the evaluated "
-    "plans were, on average and at worst."
+    "Normalized: today's settings 0, best known 1. Min: the worst run. Out: UAV outage, %. Med, "
+    "P5: change of the ground's median and 5th-percentile rate, %. Harm: how far below today the "
+    "evaluated plans were, on average."
 )
 
 
@@ -42,8 +46,9 @@ def suite_table(aggregate: Aggregate, caption: str, brief: bool = False) -> Tabl
     ranked = []
     for name, (prefix, level, harm) in _ANCHORS.items():
         figures = [[each.anchor(prefix + c) for each in tasks] for c in ("uav_outage", *_RATES)]
-        cells = [name, "", number(level), "", *[number(level)] * len(places)]
+        cells = [name, "", number(level), "", "", "", *[number(level)] * len(places)]
         ranked.append((level, [*cells, *_service(tasks, figures), *[number(harm)] * 2]))
+    leads = {agent: with_interval(lead) for (agent, _), lead in aggregate.leads.items()}
     for agent, score in aggregate.scores.items():
         entries = [each.entries[agent] for each in tasks]
         figures = [[mean_of(e.middle, c) for e in entries] for c in ("uav_outage", *_RATES)]
@@ -51,6 +56,7 @@ def suite_table(aggregate: Aggregate, caption: str, brief: bool = False) -> Tabl
         if brief:
             signs, ends = signs.replace(" ", ""), ends.replace(" ", "")
         cells = [agent + signs, entries[0].kind, number(score.value), ends]
+        cells += [leads.get(agent, ""), number(aggregate.runs[agent].min())]
         cells += [number(place.iqm(agent)) for place in places.values()]
         cells += _service(tasks, figures)
         cells += [number(_mean(each.harm(agent, column) for each in tasks)) for column in _HARMS]
@@ -58,7 +64,15 @@ def suite_table(aggregate: Aggregate, caption: str, brief: bool = False) -> Tabl
     names = [name for name in _BRIEF if name in places or name not in ("Towns", "Cities")]
     header = ["Agent", "Kind", *(_BRIEF[name] if brief else name for name in names)]
     rows = [cells for _, cells in sorted(ranked, key=lambda row: -row[0])]
+    header, *rows = (list(compress(row, header)) for row in (header, *rows))
     return Table(caption, header, rows, 2)
+
+
+def ties(aggregate: Aggregate) -> Iterator[Paragraph]:
+    """Which neighbours in the ranking the runs do not separate."""
+    ends = {pair: lead.interval for pair, lead in aggregate.leads.items() if lead.interval}
+    if pairs := [" and ".join(pair) for pair, (low, _) in ends.items() if low <= 0]:
+        yield Paragraph(f"Neighbours that cannot be told apart: {'; '.join(pairs)}.")
 
 
 def _service(tasks: Sequence[Comparison], figures: Sequence[Sequence[float | None]]) -> list[str]:

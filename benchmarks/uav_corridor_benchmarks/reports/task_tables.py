@@ -21,7 +21,9 @@ _POPULATIONS = {"gue": "Ground", "uav": "UAV"}
 def number(value: float | None, decimals: int = 2, sign: str = "") -> str:
     if value is None:
         return NONE
-    return f"{value:{sign}z,.{decimals}f}" if math.isfinite(value) else "failed"
+    if math.isinf(value):
+        return "failed" if value < 0 else "inf"  # a lead over an agent that failed
+    return f"{value:{sign}z,.{decimals}f}"
 
 
 def interval(estimate: Estimate, decimals: int = 2) -> str:

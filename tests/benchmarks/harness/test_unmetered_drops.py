@@ -3,8 +3,9 @@ from dataclasses import replace
 import gymnasium as gym
 import pytest
 
+from uav_corridor_benchmarks import check_agent
 from uav_corridor_benchmarks.harness.plugins import AgentSpec
-from uav_corridor_benchmarks.harness.records import tables
+from uav_corridor_benchmarks.harness.records import Row, tables
 from uav_corridor_benchmarks.reports.comparison import compare
 from uav_corridor_benchmarks.reports.document import terminal
 from uav_corridor_benchmarks.reports.sections import Sections
@@ -54,3 +55,35 @@ def test_another_network_does_not_count(play):
         lambda objective, problem: by_habit(objective, problem, get_task("paper").scenario)
     )
     assert (run.error, run.unmetered_drops) == (None, 0)
+
+
+def informed(simulated):
+    def agent(objective, problem):
+        scenario = simulated(problem)
+        Simulator(scenario).sample(scenario.baseline, seed=0, drops=3)
+        objective(problem.start)
+
+    agent.informed = True
+    return agent
+
+
+def of_the_records(problem):
+    return problem.knowledge.scenario
+
+
+def of_the_truth(problem):
+    return get_task("town-2").scenario
+
+
+@pytest.mark.parametrize(("simulated", "drops"), [(of_the_records, 0), (of_the_truth, 3)])
+def test_an_informed_agent_may_simulate_the_records_but_not_the_truth(play, simulated, drops):
+    run, _ = play(informed(simulated), budget=1, task="town-2")
+    assert (run.error, run.kind, run.unmetered_drops) == (None, "informed", drops)
+    assert ("‡" in terminal(list(Sections(compare([Row.of(run)]), []).brief()))) == bool(drops)
+    faults = check_agent(informed(simulated), "town-2", budget=2, deterministic=True)
+    assert any("outside the budget" in fault for fault in faults) == bool(drops)
+
+
+def test_records_that_hide_nothing_are_free_to_simulate(play):
+    run, _ = play(informed(of_the_records))
+    assert (run.error, run.unmetered_drops) == (None, None)

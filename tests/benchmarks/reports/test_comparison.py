@@ -92,6 +92,11 @@ def test_tasks_weigh_the_same_whatever_their_seeds():
     assert set(both.profile("a").y) == {1, 0.5, 0}
 
 
+def test_across_tasks_many_seeds_make_no_certainty_of_a_few_wins():
+    runs = (seeds_of(a, [s] * 20, task=t) for a, s in (("a", 9.0), ("b", 3.0)) for t in "xyz")
+    assert comparison.improvement(compare(*runs), "a", "b") == (1, wilson_interval(1, 3))
+
+
 def test_an_agent_is_aggregated_only_over_tasks_that_it_has():
     ran = {"all": "xyz", "most": "xy", "one": "x"}
     runs = [made_up(agent, 7.0, task=task) for agent, tasks in ran.items() for task in tasks]

@@ -1,7 +1,9 @@
 """`uav-corridor report`, as a user runs it."""
 
+import csv
 import os
 import re
+import shutil
 import subprocess
 import sys
 from html.parser import HTMLParser
@@ -11,7 +13,8 @@ import pytest
 from tests.benchmarks.reports.made_up_runs import made_up, save_records, seeds_of
 from uav_corridor_benchmarks.cli import main
 from uav_corridor_benchmarks.harness.records.tables import read_rows, write_tables
-from uav_corridor_benchmarks.reports import figures, sources, write_report
+from uav_corridor_benchmarks.reports import document, figures, sources, write_report
+from uav_corridor_benchmarks.reports.styles import agent_styles
 
 ODD = "_<script>x</script> $\\frac$ | *b* [l](u) 基站\x1b[2J"
 
@@ -140,3 +143,80 @@ def test_published_runs_are_shown_but_not_copied(tmp_path, monkeypatch, capsys):
     assert main(["report", str(mine), "--published"]) == 0
     assert re.search(r"cma \(published\) † +black-box +1 +6\.00", capsys.readouterr().out)
     assert [row.score for row in read_rows(mine)] == [5]
+    assert merged(mine) == [("0", "cma", 5), ("1", "cma (published)", 6)]
+    assert main(["report", str(mine)]) == 0
+    assert not (mine / "tables/merged.csv").exists()
+
+
+def merged(folder):
+    with (folder / "tables/merged.csv").open(encoding="utf-8") as file:
+        return [(r["published"], r["agent"], float(r["score"])) for r in csv.DictReader(file)]
+
+
+@pytest.fixture
+def three_agents(tmp_path):
+    scores = {"cma": 5.0, "cma[a=True,b=2]": 6.0, "tpe": 7.0}
+    write_tables([made_up(agent, score) for agent, score in scores.items()], tmp_path)
+    return tmp_path
+
+
+def test_agents_are_chosen_and_renamed_but_stored_as_they_were(three_agents, monkeypatch):
+    drawn, stored = {}, contents(three_agents)
+    monkeypatch.setattr(figures, "convergence", lambda _, s: drawn.update(s) or {"png": b""})
+    agents = "cma[a=true,b=2]=Ours (k=1, wide), cma = CMA-ES"
+    assert main(["report", str(three_agents), "--agents", agents]) == 0
+    assert merged(three_agents) == [("0", "CMA-ES", 5), ("0", "Ours (k=1, wide)", 6)]
+    assert stored.items() <= contents(three_agents).items()
+    assert "tpe" not in (three_agents / "report.md").read_text(encoding="utf-8")
+    assert drawn["CMA-ES"] == agent_styles(["cma"])["cma"]
+    table = (three_agents / "tables/scores-town-100.tex").read_text(encoding="utf-8")
+    assert "\nCMA-ES & black-box & 1 & 5.00 & " in table
+
+
+@pytest.mark.parametrize(
+    ("agents", "message"),
+    [
+        ("cmaa", "Did you mean 'cma'?"),
+        ("Ours=cma", "NAME=LABEL"),
+        ("cma=", "has no label"),
+        ("cma,cma=B", "twice"),
+        ("cma=tpe,tpe", "a label of its own"),
+        (" ", "names no agent"),
+    ],
+)
+def test_a_bad_choice_of_agents_changes_nothing(three_agents, capsys, agents, message):
+    out = three_agents / "out"
+    assert main(["report", str(three_agents), "--agents", agents, "--out", str(out)]) == 2
+    assert message in capsys.readouterr().err
+    assert not contents(out)
+
+
+@pytest.mark.usefixtures("blank_figures")
+def test_a_users_own_table_is_neither_replaced_nor_removed(three_agents, capsys):
+    write_report(three_agents, three_agents, agents=["cma"])
+    (mine := three_agents / "tables/merged.csv").write_text("mine")
+    assert main(["report", str(three_agents), "--agents", "tpe"]) == 2
+    assert "another --out" in capsys.readouterr().err
+    write_report(three_agents, three_agents)
+    assert mine.read_text() == "mine"
+
+
+NAMES = [r"[a]_b & 5% #1 $x$ {y} \input{z}", "*~^<>|--"]
+TABLE = document.Table("one\n\\two", ["Agent", "Gain, %"], [[name, "-1.5"] for name in NAMES])
+
+
+def test_names_stay_text_in_latex():
+    lines = document.latex(TABLE).splitlines()
+    assert lines[1] == r"% one \two"
+    assert lines[6] == r"{[}a{]}\_b \& 5\% \#1 \$x\$ \{y\} \textbackslash{}input\{z\} & $-$1.5 \\"
+
+
+@pytest.mark.skipif(not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="no TeX")
+def test_latex_prints_the_names_as_they_were_given(tmp_path):
+    start = r"\documentclass{article}\usepackage{booktabs}\begin{document}"
+    (tmp_path / "a.tex").write_text(start + document.latex(TABLE) + r"\end{document}")
+    for command in (["pdflatex", "-halt-on-error", "a.tex"], ["pdftotext", "-raw", "a.pdf"]):
+        subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, input=b"")
+    printed = "".join((tmp_path / "a.txt").read_text(encoding="utf-8").split())
+    assert r"b&5%#1$x${y}\input{z}−1.5" in printed  # the default font draws _ as a rule
+    assert "<>|--" in printed

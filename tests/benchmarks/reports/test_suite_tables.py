@@ -16,7 +16,7 @@ from uav_corridor_benchmarks.harness.records.tables import write_tables
 from uav_corridor_benchmarks.reports import figures, sources, write_report
 from uav_corridor_benchmarks.reports.across_tasks import tracks
 from uav_corridor_benchmarks.reports.comparison import compare
-from uav_corridor_benchmarks.reports.suite_tables import suite_table
+from uav_corridor_benchmarks.reports.suite_tables import suite_table, ties
 from uav_corridor_benchmarks.tasks.scales import scales
 
 TASKS = ("town-0", "town-1", "munich-a", "paris-a")
@@ -54,10 +54,10 @@ def test_the_leading_table():
     runs[:2] = [replace(run, baseline=None, summary=plan(1, 0.5, 10, 2)) for run in runs[:2]]
     (track,) = tracks_of(runs)
     assert ["|".join(row) for row in suite_table(track.aggregates[0], "").rows] == [
-        "best known||1.00||1.00|1.00|10.0|-5|+10|-|-",
-        "twin *|informed|0.90|[0.90, 0.90]|0.50|1.30|20.0|-10|+50|0.15|0.60",
-        "today||0.00||0.00|0.00|40.0|+0|+0|0.00|0.00",
-        "old|black-box|-0.10|-|-0.10|-0.10|50.0|+0|+0|-|-",
+        "best known||1.00||||1.00|1.00|10.0|-5|+10|-|-",
+        "twin *|informed|0.90|[0.90, 0.90]|1.00|0.50|0.50|1.30|20.0|-10|+50|0.15|0.60",
+        "today||0.00||||0.00|0.00|40.0|+0|+0|0.00|0.00",
+        "old|black-box|-0.10|-||-0.10|-0.10|-0.10|50.0|+0|+0|-|-",
     ]
 
 
@@ -67,6 +67,43 @@ def test_the_curve_ends_in_the_iqm_of_all_runs():
     x, y, (low, high) = tracks_of(runs)[0].aggregates[0].curve("a")
     assert y == pytest.approx((trim_mean(scores.ravel(), 0.25) * x / 100 - 2) / 10, abs=1e-6)
     assert ((low < y) & (y < high)).all()
+
+
+def test_neighbours_are_compared_on_the_same_tasks_and_seeds():
+    scores = np.random.default_rng(1).uniform(2, 12, (4, 5))
+    gains = {"steady": [1] * 4, "base": [0] * 4, "uneven": [3, -4, 3, -4]}
+    runs = [
+        run
+        for agent, its in gains.items()
+        for task, on_task, gain in zip(TASKS, scores, its, strict=True)
+        for run in seeds_of(agent, on_task + gain, task=task)
+    ]
+    (aggregate,) = tracks_of(runs)[0].aggregates
+    assert aggregate.scores["steady"].interval[0] < aggregate.scores["base"].value
+    assert aggregate.leads["steady", "base"].interval == pytest.approx((0.1, 0.1))
+    assert [each.text for each in ties(aggregate)] == [
+        "Neighbours that cannot be told apart: base and uneven."
+    ]
+    worst = {row[0]: row[5] for row in suite_table(aggregate, "").rows}
+    assert worst["base"] == f"{(scores.min() - 2) / 10:.2f}"
+
+
+def test_runs_with_other_seeds_are_not_paired():
+    scores = list(enumerate([2.0, 5.0, 9.0, 12.0]))
+    runs = [made_up("a", score + 0.1, seed, task=t) for t in TASKS for seed, score in scores]
+    runs += [made_up("b", score, seed + 4, task=t) for t in TASKS for seed, score in scores]
+    low, high = tracks_of(runs)[0].aggregates[0].leads["a", "b"].interval
+    assert low < -0.1 < 0.1 < high
+
+
+def test_agents_that_failed_are_behind_the_others_and_level_with_each_other():
+    scores = {"a": 7.0, "b": None, "c": None}
+    runs = [made_up(agent, score, task=t) for agent, score in scores.items() for t in TASKS]
+    (aggregate,) = tracks_of(runs)[0].aggregates
+    assert [each.text for each in ties(aggregate)] == [
+        "Neighbours that cannot be told apart: b and c."
+    ]
+    assert [row[5] for row in suite_table(aggregate, "").rows[-2:]] == ["failed"] * 2
 
 
 def test_suites_and_budgets_stand_apart():

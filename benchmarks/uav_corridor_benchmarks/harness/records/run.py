@@ -42,7 +42,7 @@ class Run:
     harm_worst: float | None = None
     bs_changes: int = 0  # BSs set anew, summed over the evaluations, from the baseline on
     agent_time_s: float = 0.0  # processor time, without evaluations and scoring
-    unmetered_drops: int | None = None  # that a black-box agent simulated itself, if counted
+    unmetered_drops: int | None = None  # of the true network, by the agent itself, if counted
     events: tuple[str, ...] = ()
     uses_counters: bool = False  # such an agent is informed too
 

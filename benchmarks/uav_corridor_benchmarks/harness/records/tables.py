@@ -66,17 +66,21 @@ def write_rows(rows: Sequence[Row], out: Path) -> None:
         next(_read(out / CHECKPOINTS, _CHECKPOINT_COLUMNS), None)
     rows = sorted(rows, key=lambda row: row.key)
     points = ([*row.contest, row.agent, row.seed, *at] for row in rows for at in row.checkpoints)
-    names = [*COLUMNS, "normalized_score"]
-    runs = ([*(_as_cell(getattr(row, name)) for name in names), FORMAT_VERSION] for row in rows)
     # Checkpoints first: if cut off in between, those without a run do no harm.
     write_atomically(out / CHECKPOINTS, _csv([_CHECKPOINT_COLUMNS, *points]))
-    write_atomically(out / RUNS, _csv([[*names, "format_version"], *runs]))
+    write_atomically(out / RUNS, runs_csv(rows))
+
+
+def runs_csv(rows: Sequence[Row], *first_columns: str) -> bytes:
+    names = [*first_columns, *COLUMNS, "normalized_score"]
+    runs = ([*(_as_cell(getattr(row, name)) for name in names), FORMAT_VERSION] for row in rows)
+    return _csv([[*names, "format_version"], *runs])
 
 
 def _as_cell(value: object) -> object:
     if isinstance(value, dict):
         return json.dumps(value) if value else ""
-    return value
+    return int(value) if isinstance(value, bool) else value
 
 
 def read_rows(folder: Path, skip: Callable[[Row], bool] = lambda _: False) -> list[Row]:
