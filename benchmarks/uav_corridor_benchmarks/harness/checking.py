@@ -132,8 +132,7 @@ class _Examiner:
             spend_budget(self.job.agent.build(problem), problem, meter, due, report)
             after = global_states()
         trial.generators = [name for name in before if before[name] != after[name]]
-        if meter.hides_truth or not self.job.agent.informed:
-            trial.unmetered_drops = meter.unmetered_drops
+        trial.unmetered_drops = meter.forbidden_drops(self.job.agent.informed) or 0
         return trial
 
     def check_first_recommendation(self) -> None:

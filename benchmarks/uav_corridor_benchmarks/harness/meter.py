@@ -71,10 +71,13 @@ class Meter:
         """The drops of this network that the process has simulated, but not for the runner."""
         return self._drops() - self._runners_drops
 
-    @property
-    def hides_truth(self) -> bool:
-        """If not, the records are the network, and an informed agent may simulate it."""
-        return drop_count_of(self.task.records) is not drop_count_of(self.scenario)
+    def forbidden_drops(self, informed: bool) -> int | None:
+        """As a record holds them: an informed agent has a count only if it broke the rule."""
+        if not informed:
+            return self.unmetered_drops
+        # It may simulate the records, and on some tasks those are the network itself.
+        hidden = drop_count_of(self.task.records) is not drop_count_of(self.scenario)
+        return self.unmetered_drops if hidden and self.unmetered_drops else None
 
     def for_the_runner(self, work: Callable[..., _T], *arguments: object) -> _T:
         """Do `work`, whose time and drops are not held against the agent."""

@@ -161,6 +161,6 @@ def run_job(job: Job, progress: Callable[[int], None] = lambda _: None) -> tuple
         checkpoints=tuple(scores),
         search_mean=float(np.mean(trace.values)) if meter.evaluations else None,
         bs_changes=meter.bs_changes(),
-        unmetered_drops=None if run.informed and not meter.hides_truth else meter.unmetered_drops,
+        unmetered_drops=meter.forbidden_drops(run.informed),
         events=_events(agent),
     ), trace

@@ -23,9 +23,10 @@ from uav_corridor_benchmarks.reports.document import printable
 from uav_corridor_benchmarks.reports.pictures import figure_bytes
 from uav_corridor_benchmarks.reports.statistics import iqm
 from uav_corridor_benchmarks.reports.styles import Style
-from uav_corridor_benchmarks.reports.task_tables import number
+from uav_corridor_benchmarks.reports.task_tables import with_interval
 
 _LOG_AXIS_FROM = 5000  # evaluations
+_MOST_BANDS = 5  # across tasks they are wide, and more would hide the curves
 # A normalized axis reaches down to the lowest final score, but stops within these.
 _FLOORS = (-1.0, -0.25)
 _WIDTH_IN, _DPI = 7.2, 200
@@ -79,7 +80,9 @@ def profiles(aggregate: Aggregate, styles: Mapping[str, Style]) -> Files:
     with _style():
         figure, left, right = _panels(list(scores))
         for agent in reversed(scores):
-            _draw_curve(left, aggregate.profile(agent), styles[agent], markevery=0.15)
+            _draw_curve(
+                left, aggregate.profile(agent), styles[agent], 0.15, len(scores) <= _MOST_BANDS
+            )
         handles = {agent: Line2D([], [], **styles[agent]) for agent in scores}
         for level, line in enumerate(_REFERENCE_LINES):
             left.axvline(level, linestyle=line, **_REFERENCE)
@@ -99,19 +102,20 @@ def progress(aggregate: Aggregate, styles: Mapping[str, Style]) -> Files:
         figure = Figure((_WIDTH_IN, max(3.9, 1.2 + 0.19 * len(scores))), layout="constrained")
         axes = figure.subplots()
         low, high = _normalized_axes(axes, aggregate, [curve.y for curve in curves.values()])
-        ends = [(1.0, "best known", _REFERENCE), (0.0, "today's settings", _REFERENCE)]
+        ends = [(1.0, "1.00  best known", _REFERENCE), (0.0, "0.00  today's settings", _REFERENCE)]
         for agent, score in reversed(scores.items()):
             reference = aggregate.is_reference(agent)
             style = styles[agent] | ({"linestyle": (0, (4, 1.5))} if reference else {})
-            _draw_curve(axes, curves[agent], style | {"marker": ""}, markevery=1)
-            ends.append((score.value, _label(agent, 40, lines=1) + " *" * reference, style))
+            _draw_curve(axes, curves[agent], style | {"marker": ""}, 1, len(scores) <= _MOST_BANDS)
+            figures = with_interval(score).replace("-", "−")
+            name = _label(agent, 40, lines=1) + " *" * reference
+            ends.append((score.value, f"{figures}  {name}", style))
         ends.sort(key=lambda end: -end[0])
         places = _spread([value for value, *_ in ends], low, high, figure)
-        for (value, name, style), place in zip(ends, places, strict=True):
+        for (value, text, style), place in zip(ends, places, strict=True):
             look = {"color": style["color"], "transform": axes.get_yaxis_transform()}
             line = [1, 1.03], [np.clip(value, low, high), place]
             axes.plot(*line, linewidth=0.5, clip_on=False, **look)
-            text = f"{number(value).replace('-', chr(0x2212))}  {name}"
             weight = "normal" if style is _REFERENCE else "bold"
             axes.text(1.04, place, text, va="center", weight=weight, **look)
         axes.set(xlabel="Evaluations", ylabel="Normalized score")
@@ -214,10 +218,12 @@ def _gaps(values: NDArray[np.float64]) -> NDArray[np.float64]:
     return np.where(np.isfinite(values), values, np.nan)
 
 
-def _draw_curve(axes: Axes, curve: Curve, style: Style, markevery: float) -> None:
+def _draw_curve(
+    axes: Axes, curve: Curve, style: Style, markevery: float, band: bool = True
+) -> None:
     if np.isfinite(curve.y).any():
         axes.plot(curve.x, _gaps(curve.y), markevery=markevery, **style)
-    if curve.band is not None:
+    if band and curve.band is not None:
         low, high = _gaps(curve.band)
         axes.fill_between(curve.x, low, high, color=style["color"], alpha=0.16, linewidth=0)
 

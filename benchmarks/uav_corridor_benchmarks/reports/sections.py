@@ -213,8 +213,8 @@ class Sections:
             yield self._picture(
                 f"profiles-{_stem(track, aggregate)}",
                 figures.profiles(aggregate, self._styles),
-                f"{_scope(track, aggregate)}. Performance profiles and the IQM across tasks, with "
-                "95% intervals. On the right, a tick is one run.",
+                f"{_scope(track, aggregate)}. Performance profiles, and the IQM across tasks with "
+                "its 95% interval. On the right, a tick is one run.",
             )
             if len(aggregate.scores) > 1:
                 yield task_tables.improvement_table(aggregate.comparisons, list(aggregate.scores))

@@ -75,7 +75,7 @@ def of_the_truth(problem):
     return get_task("town-2").scenario
 
 
-@pytest.mark.parametrize(("simulated", "drops"), [(of_the_records, 0), (of_the_truth, 3)])
+@pytest.mark.parametrize(("simulated", "drops"), [(of_the_records, None), (of_the_truth, 3)])
 def test_an_informed_agent_may_simulate_the_records_but_not_the_truth(play, simulated, drops):
     run, _ = play(informed(simulated), budget=1, task="town-2")
     assert (run.error, run.kind, run.unmetered_drops) == (None, "informed", drops)
