@@ -6,17 +6,27 @@ import re
 from typing import Any
 
 import optuna
+from optuna.distributions import BaseDistribution, CategoricalDistribution, FloatDistribution
 
 from uav_corridor_agents.agent import Agent
 from uav_corridor_agents.problem import Problem
 from uav_corridor_agents.support.options import check_options, unknown_class
 from uav_corridor_env import Configuration, InputError
+from uav_corridor_env.errors import check_flag
+
+_UP_TILTS_DEG = (20,)  # with more categories, TPE did worse
+_FIRST_TRIALS, _FIRST_SHARE = 9, 0.2  # on the menu; that share of the cells draws a choice
 
 
 class OptunaSampler(Agent):
-    """Run the class `sampler` of `optuna.samplers`, built with `options`, on the unit cube."""
+    """Run the class `sampler` of `optuna.samplers`, built with `options`.
 
-    def __init__(self, problem: Problem, *, sampler: str, **options: Any) -> None:
+    It searches the unit cube or, with `menu`, the categories of the problem's menu.
+    """
+
+    def __init__(
+        self, problem: Problem, *, sampler: str, menu: bool = False, **options: Any
+    ) -> None:
         super().__init__(problem)
         known = [
             name for name in optuna.samplers.__all__ if re.fullmatch("(?!Base).+Sampler", name)
@@ -34,25 +44,36 @@ class OptunaSampler(Agent):
             options = {"scramble": True, **options}
         optuna.logging.set_verbosity(optuna.logging.WARNING)
         self._study = optuna.create_study(direction="maximize", sampler=kind(**options))
-        unit = optuna.distributions.FloatDistribution(0, 1)
-        self._space = {f"x{i:05}": unit for i in range(problem.dim)}
+        self._menu = problem.menu(_UP_TILTS_DEG) if check_flag("menu", menu) else None
+        axes: list[BaseDistribution] = [FloatDistribution(0, 1)] * problem.dim
+        if self._menu:
+            axes = [CategoricalDistribution(range(size)) for size in self._menu.sizes]
+        self._space = {f"x{i:05}": axis for i, axis in enumerate(axes)}
         self._asked: Configuration | None = None
         if problem.limits is not None:  # today's settings come first
-            today = problem.to_vector(problem.start).tolist()
-            self._study.enqueue_trial(dict(zip(self._space, today, strict=True)))
+            self._study.enqueue_trial(self._params(problem.start))
+        if self._menu:  # good plans change a few cells, and a uniform draw changes most
+            for _ in range(_FIRST_TRIALS):
+                changed = self.rng.random(len(axes)) < _FIRST_SHARE
+                plan = self._menu.to_configuration(changed * self.rng.integers(self._menu.sizes))
+                self._study.enqueue_trial(self._params(plan))
 
     def ask(self) -> Configuration:
         self._trial = self._study.ask(self._space)
-        values = self._trial.params
-        self._asked = self.problem.to_configuration([values[name] for name in self._space])
+        values = [self._trial.params[name] for name in self._space]
+        self._asked = (self._menu or self.problem).to_configuration(values)
         return self._asked
 
     def tell(self, configuration: Configuration, value: float) -> None:
         super().tell(configuration, value)
-        if configuration != self._asked:
-            vector = self.problem.to_vector(configuration).tolist()
-            params = dict(zip(self._space, vector, strict=True))
+        params = self._params(configuration)
+        # Where a limit has undone some choices, the sampler learns of those that were measured.
+        if configuration != self._asked or (self._menu and params != self._trial.params):
             trial = optuna.create_trial(params=params, distributions={**self._space}, value=value)
             self._study.add_trial(trial)
         else:
             self._study.tell(self._trial, value)
+
+    def _params(self, plan: Configuration) -> dict[str, Any]:
+        values = self._menu.to_choices(plan) if self._menu else self.problem.to_vector(plan)
+        return dict(zip(self._space, values.tolist(), strict=True))

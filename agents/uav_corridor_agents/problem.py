@@ -1,11 +1,13 @@
 """What an agent is told before its first evaluation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from uav_corridor_agents.menu import UP_TILTS_DEG, Menu
 from uav_corridor_env import (
     Antenna,
     Area,
@@ -148,6 +150,10 @@ class Problem:
             *self._bounds
         )
         return Configuration(*settings)
+
+    def menu(self, up_tilts_deg: Sequence[float] = UP_TILTS_DEG) -> Menu:
+        """A few legal settings for each tunable cell, for an optimizer of categories."""
+        return Menu(self, up_tilts_deg)
 
     @cached_property
     def _bounds(self) -> NDArray[np.float64]:

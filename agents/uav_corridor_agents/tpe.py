@@ -8,7 +8,7 @@ from uav_corridor_env.errors import check_flag, check_integer
 
 
 class TPE(OptunaSampler):
-    """`optuna.samplers.TPESampler`, with its options. It recommends its best observation."""
+    """`optuna.samplers.TPESampler`, with its options and `menu`. It recommends the best seen."""
 
     def __init__(
         self,

@@ -7,6 +7,13 @@ from uav_corridor_env import Configuration, InputError
 from uav_corridor_env.simulation.objectives import Objective
 
 
+def named_objective(problem: Problem, agent: str) -> Objective:
+    known = problem.knowledge
+    if known.objective.startswith("custom:"):
+        raise InputError(f"{agent} cannot model an objective that is a function: give a named one.")
+    return Objective(known.objective, known.uav_weight)
+
+
 class Twin(Agent):
     """`effort` is that of `uav-corridor search`."""
 
@@ -14,10 +21,7 @@ class Twin(Agent):
 
     def __init__(self, problem: Problem, *, effort: float = 0.3) -> None:
         super().__init__(problem)
-        known = problem.knowledge
-        if known.objective.startswith("custom:"):
-            raise InputError("twin cannot model an objective that is a function: give a named one.")
-        self._objective = Objective(known.objective, known.uav_weight)
+        self._objective = named_objective(problem, type(self).__name__.lower())
         self._seed, self._effort = check_settings(int(self.rng.integers(2**32)), effort)
         self._plan: Configuration | None = None
 

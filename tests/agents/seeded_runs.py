@@ -30,6 +30,7 @@ AGENTS = {
     "cma_es": ("cma", FREE, 40),
     "coordinate": ("coordinate", LIMITED, 40),
     "fixed_downtilt": ("3gpp", FREE, 1),
+    "flip": ("flip", LIMITED, 30),
     "nevergrad_optimizer": ("nevergrad:OnePlusOne", FREE, 12),
     "optuna_sampler": ("optuna:RandomSampler", LIMITED, 4),
     "paper_bo": ("paper-bo", FREE, 9),
@@ -37,11 +38,13 @@ AGENTS = {
     "policy": ("policy", LIMITED, 3),
     "ppo": ("ppo", FREE, 24),
     "random_search": ("random", FREE, 4),
+    "ridge": ("ridge", LIMITED, 6),
     "sparse_bo": ("sparse-bo", LIMITED, 30),
     "tpe": ("tpe", FREE, 13),
     "turbo": ("turbo", LIMITED, 20),
     "twin": ("twin[effort=0.002]", LIMITED, 1),
     "twin_bo": ("twin-bo[effort=0.05]", LIMITED, 16),
+    "uptilts": ("uptilts[effort=0.002]", LIMITED, 1),
     "vanilla_bo": ("vanilla-bo", LIMITED, 8),
 }
 # (scenario, objective, effort)

@@ -1,6 +1,6 @@
 """A seed gives the run that it gave when the agent got its revision.
 
-The pins of revision 1, and the search's, come from the release 0ac54ce. They are the same with
+The released agents' pins of revision 1, and the search's, come from 0ac54ce. They are the same with
 AVX2 and with AVX-512.
 """
 
@@ -16,6 +16,7 @@ RUNS = {
     ("cma_es", 1): [-987.26, 34172.3],
     ("coordinate", 1): [-11561.61, 59701.52],
     ("fixed_downtilt", 1): [-375.3, 1521.92],
+    ("flip", 1): [-7233.5, 45231.13],
     ("nevergrad_optimizer", 1): [-385.17, 11094.35],
     ("optuna_sampler", 1): [-1604.25, 6639.52],
     ("paper_bo", 1): [-1795.65, 12097.67],
@@ -24,12 +25,14 @@ RUNS = {
     ("policy", 2): [-1158.95, 5931.66],
     ("ppo", 1): [177.02, 904.36],
     ("random_search", 1): [-80.82, 4479.37],
+    ("ridge", 1): [-1565.81, 10488.61],
     ("sparse_bo", 1): [-5953.35, 45231.13],
     ("tpe", 1): [-578.65, 12464.19],
     ("turbo", 1): [-6203.19, 30060.08],
     ("twin", 1): [-182.55, 1512.02],
     ("twin_bo", 1): [-4413.99, 25030.42],
     ("twin_bo", 2): [-3859.03, 24970.47],
+    ("uptilts", 1): [-182.55, 1516.47],
     ("vanilla_bo", 1): [-3438.5, 13275.7],
 }
 PLANS = {

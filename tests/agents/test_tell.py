@@ -21,7 +21,7 @@ def turned(bs, tilt_deg=10):
     return Configuration(np.where(np.arange(21) == bs, tilt_deg, today.tilt_deg), today.power_dbm)
 
 
-@pytest.mark.parametrize("name", ["coordinate", "sparse-bo", "nevergrad:OnePlusOne"])
+@pytest.mark.parametrize("name", ["coordinate", "flip", "sparse-bo", "nevergrad:OnePlusOne"])
 def test_it_refuses_and_can_go_on(name):
     agent = agent_of(name)
     asked = agent.ask()
@@ -31,7 +31,9 @@ def test_it_refuses_and_can_go_on(name):
     assert agent.best_value == 0
 
 
-@pytest.mark.parametrize("name", ["twin-bo[effort=0.05]", "cma", "tpe", "turbo", "vanilla-bo"])
+@pytest.mark.parametrize(
+    "name", ["twin-bo[effort=0.05]", "cma", "tpe", "ridge", "turbo", "vanilla-bo"]
+)
 def test_what_it_asks_next_depends_on_the_plans_that_it_was_told(name):
     def asked_after(shift):
         agent = agent_of(name)

@@ -9,11 +9,12 @@ from tests.agents import seeded_runs
 from uav_corridor_env.simulation.legal import LegalPlans
 
 MODULES = sorted(seeded_runs.AGENTS)
+REMOTE = ("beam_bo", "flip", "ridge", "sparse_bo", "twin")
 
 
 @pytest.mark.parametrize(
     ("module", "most"),
-    [*((module, 2) for module in MODULES), ("beam_bo", 0), ("sparse_bo", 0), ("twin", 0)],
+    [*((module, 2) for module in MODULES), *((module, 0) for module in REMOTE)],
 )
 def test_an_agent_keeps_to_max_visits(module, most, monkeypatch):
     limits = replace(seeded_runs.LIMITED.limits, remote_downtilt_deg=(4, 14), max_visits=most)

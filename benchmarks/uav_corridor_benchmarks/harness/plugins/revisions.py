@@ -10,6 +10,7 @@ REVISIONS = {
     "cma_es": 1,
     "coordinate": 1,
     "fixed_downtilt": 1,
+    "flip": 1,
     "nevergrad_optimizer": 1,
     "optuna_sampler": 1,
     "paper_bo": 1,
@@ -17,11 +18,13 @@ REVISIONS = {
     "policy": 2,
     "ppo": 1,
     "random_search": 1,
+    "ridge": 1,
     "sparse_bo": 1,
     "tpe": 1,
     "turbo": 1,
     "twin": 1,
     "twin_bo": 2,
+    "uptilts": 1,
     "vanilla_bo": 1,
 }
 # Added to the adapter's, for a change to one sampler alone.
