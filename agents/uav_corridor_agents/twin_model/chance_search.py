@@ -110,8 +110,9 @@ class ChanceShortfall(Shortfall):
         self._members = np.repeat(members * self._scales[spans], truths.uavs, 0).astype(np.float32)
         self._limits = (air.limits * self._scales)[spans].astype(np.float32)
         self._guidance = np.where(air.is_stretch[spans], 0.5, 1)  # they overlap
-        load_db = truths.load_db[truths.searched, None]
-        self._thresholds_db = (outage_threshold_db(scenario) + load_db).astype(np.float32)
+        self._thresholds_db = np.float32(outage_threshold_db(scenario) + truths.load_db[:, None])
+        if self._sky is not None:
+            self._thresholds_db = (self._thresholds_db - truths.sky_errors_db)[truths.searched]
 
     def chance(self, settings: Array) -> float:
         return self._truths.read(Configuration(*settings)).chance

@@ -13,9 +13,9 @@ from uav_corridor_env.scenario.observations import Flight, Observation
 from uav_corridor_env.simulation.legal import settings_of
 
 _SAME_SETTING = 0.011  # a work order rounds to hundredths
-_NEAREST, _NEAR_M = 3, 30.0
+_NEAREST, _NEAR_M = 4, 30.0
 _CONTRADICTION_DB = 3.0  # twice a reading's noise
-_MODEM_DB = 1.0  # the noise in its own SINR
+_MODEM_DB, _COMMON_DB = 0.5, 0.4  # errors of its averaged SINR: by place, and over a whole log
 _TRUSTED_OFFSET_DB = 1.0  # more than this is the modem's scale, or a quiet hour
 
 
@@ -41,17 +41,24 @@ class Flown:
         """The model's `sinr_db` [truth, place]. Each truth hears one of the nearest samples."""
         distance_m, near = self._tree.query(places_m, _NEAREST)
         near[distance_m > _NEAR_M] = len(self._samples)
-        which = np.random.default_rng(0).integers(_NEAREST, size=sinr_db.shape)
-        logged = np.r_[self._samples[:, 3:], [[np.nan, np.nan]]].astype(np.float32)
-        listed_db, modem_db = logged.T[:, near[np.arange(len(places_m)), which]]
+        rng = np.random.default_rng(0)
+        which = np.arange(len(places_m)), rng.integers(_NEAREST, size=sinr_db.shape)
+        listed_db, modem_db = np.r_[self._samples[:, 3:], [[np.nan, np.nan]]].T[:, near]
+        # Noise would pass for outage. So average the samples, but not across a shadow's edge.
+        alike = np.abs(modem_db[..., None] - modem_db[:, None]) < _CONTRADICTION_DB
+        modem_db += (alike * np.nan_to_num(modem_db[:, None] - modem_db[..., None])).sum(
+            axis=-1
+        ) / alike.sum(axis=-1).clip(1)
+        listed_db, modem_db = listed_db[which], modem_db[which]
         if np.isfinite(errors_db := modem_db - sinr_db).any():
             offset_db = np.nanmedian(errors_db)
             errors_db -= offset_db - np.clip(offset_db, -_TRUSTED_OFFSET_DB, _TRUSTED_OFFSET_DB)
+            errors_db += rng.normal(0, _COMMON_DB, (len(sinr_db), 1))
             variance = sinr_db.var(axis=0)
             sinr_db = sinr_db + np.nan_to_num(errors_db) * variance / (variance + _MODEM_DB**2)
         # The fit may take a short blockage for a cell that the modem missed. A verdict must not.
         contradicted = listed_db < sinr_db.mean(axis=0) - _CONTRADICTION_DB
-        return np.where(contradicted, np.minimum(sinr_db, listed_db), sinr_db)
+        return np.where(contradicted, np.minimum(sinr_db, listed_db), sinr_db).astype(np.float32)
 
 
 def _samples(scenario: Scenario, flight: Flight) -> Array:

@@ -31,6 +31,10 @@ _TOWN_ECHO_DB = -18.0  # below this, the streets are as 3GPP has them
 # the error that remains in a log rate, after a change of 1 dB a user. From the tuning networks.
 _GAINS, _LOSSES = ((0.4, 1.0), (0.0, 0.6)), ((1.0, 1.35), (1.0, 1.3))
 _LEFT_ERROR = (0.01, 0.04)
+# In a city, the median and the 5% rate lose so much more in log for each changed cell that no
+# counters have seen. Under a plan that they have seen, the truths differ more than they err.
+_UNSEEN_LOSS, _SEEN_SPREAD = np.array([0.02, 0.035]), 0.7
+_WHOLE_CHANGE = 6.0  # in degrees and dB
 _DRIVEN_M = 75.0  # a drive test says nothing of users further away
 _ROUNDS = 8
 # P(SINR < θ) is a logistic curve of log θ, with this slope and shift. With fading, that is about
@@ -88,7 +92,11 @@ class GroundTruths:
         self._draw_discrepancies(city[self._drops].mean(axis=1), rng)
 
         (self._today_db,), (cells,) = self._unscaled(*self.users.no_change())
-        self._fit([each for each in observations if each.counters])
+        counted = [each for each in observations if each.counters]
+        self._fit(counted)
+        plans = [scenario.baseline, *(each.configuration for each in counted)]
+        self._seen = np.array([settings_of(plan) for plan in plans])
+        self._today_counted = scenario.baseline in plans[1:]
         self.users.move_to(settings_of(scenario.baseline))
         self._areas = cells[:, self._on_ground]
         self._ground_weights = self._weights[:, self._on_ground].astype(np.float32)
@@ -106,7 +114,19 @@ class GroundTruths:
         for sinr_db, cells in zip(*self._served(bs, trials), strict=True):
             logs.append(self._log_rates(sinr_db, cells, areas, steps))
             logs[-1][:, :2] += self._left_error * np.abs(sinr_db - self._today_db).mean() ** 0.5
-        return np.where(self._counted, np.exp(logs), np.nan)
+        changes = np.array(logs) - self._log_today
+        unseen = self._unseen(bs, trials)[:, None, None]
+        changes[..., :2] -= unseen * self._unseen_loss
+        mean = changes.mean(axis=1, keepdims=True)
+        changes -= (changes - mean) * (1 - _SEEN_SPREAD) * np.exp(-unseen) * self._today_counted
+        return np.where(self._counted, np.exp(self._log_today + changes), np.nan)
+
+    def _unseen(self, bs: int, trials: Array) -> Array:
+        """[trial]: how many cells differ from today, or from the nearest plan with counters."""
+        settings = np.tile(self.users.settings, (len(trials), 1, 1, 1))
+        settings[:, 0, :, bs] = trials
+        apart = np.abs(settings - self._seen).sum(axis=2) / _WHOLE_CHANGE
+        return np.asarray(apart.clip(max=1).sum(axis=2).min(axis=1))
 
     def _vary_links(self, radio: RadioTruths, rng: np.random.Generator) -> Floats:
         """Gives how built up each drop is."""
@@ -149,6 +169,7 @@ class GroundTruths:
         # Gain maps know the streets.
         tuned = self._uncertainty.tuned_for_the_ground and self._scenario.channel is None
         self._factors = np.where(tuned, factors, 1).astype(np.float32)[..., None]
+        self._unseen_loss = tuned * city[:, None] * _UNSEEN_LOSS
         self._left_error = (mix @ _LEFT_ERROR)[:, None] * rng.normal(size=(count, 1)) * (count > 1)
 
     def _unscaled(self, bs: int, trials: Array) -> tuple[Floats, Indices]:

@@ -15,8 +15,9 @@ from uav_corridor_agents.search.link_editor import LinkEditor
 from uav_corridor_agents.search.plan_model import Array
 from uav_corridor_agents.search.shortfall import EACH_USER
 from uav_corridor_agents.search.sizing import FIRST_WHITE_BOX_SEED, drops_for, fit_to_memory
+from uav_corridor_agents.twin_model.fields import features
 from uav_corridor_agents.twin_model.flown import Flown
-from uav_corridor_agents.twin_model.ground import GroundTruths
+from uav_corridor_agents.twin_model.ground import GroundTruths, built_up
 from uav_corridor_agents.twin_model.radio import RadioTruths
 from uav_corridor_env import Configuration, Corridor, InputWarning, Route, Scenario, Uncertainty
 from uav_corridor_env.scenario.observations import Observation
@@ -31,6 +32,7 @@ MEMORY_SHARE = 0.25  # of a search's, for the ground
 _USERS_PER_CELL = (700, 70, 160)  # on the ground: in all truths, in one, and for a search
 _SEED = FIRST_WHITE_BOX_SEED - 8
 _MEASURED_LOAD_ERROR = 0.05
+_CITY_ERROR_DB = 1.5  # of the SINR in the air, beyond all that the links allow: the tuning cities'
 # Flown: a sample lies this near to a route's edge, or to a place in an area.
 _FLOWN_M, _FLOWN_AREA_M, _FLOWN_SHARE = 25.0, 150.0, 0.9
 
@@ -85,6 +87,13 @@ class PossibleTruths:
         self.radio.fill([*zip(editors, groups, strict=True)], skies[0].places_m()[0])
         return skies
 
+    @cached_property
+    def sky_errors_db(self) -> Array:
+        """[truth, place]: what the model's form gets wrong, which no fit takes away."""
+        basis = features(self._skies[0].places_m()[0], long_share=1)
+        mixes = np.random.default_rng(1).standard_normal((self.radio.count, basis.shape[1]), "f")
+        return np.asarray(_CITY_ERROR_DB * built_up(self.radio.draws["echo_db"]) * mixes @ basis.T)
+
     @property
     def searched_sky(self) -> FixedDrops:
         return self._skies[1]
@@ -108,8 +117,8 @@ class PossibleTruths:
         pieces = spans = np.zeros((1, 0))
         if scenario.corridors:
             (sky := self._skies[0]).move_to(settings)
-            flown = Flown(scenario, self.observations, plan)
-            sinr_db = flown.corrected(sky.sinr_db(*sky.no_change())[0], sky.places_m()[0])
+            sinr_db = sky.sinr_db(*sky.no_change())[0] + self.sky_errors_db[self.judging]
+            sinr_db = Flown(scenario, self.observations, plan).corrected(sinr_db, sky.places_m()[0])
             sinr_db -= self.load_db[self.judging, None]
             pieces = air.by_piece(sinr_db < outage_threshold_db(scenario), self.uavs)
             spans = air.by_span(pieces).clip(max=1)
