@@ -42,7 +42,7 @@ class _FewestByChance(FewestChanges):
 
     def _grow_anew(self) -> bool:
         """A miss is mostly for lack of measurements. So go on once, with the margins it shows."""
-        local, ends = self._local, []
+        local, ends = self._local, [self._local.settings]
         for _ in range(2):
             if self._grow(_PATIENCE):
                 return True

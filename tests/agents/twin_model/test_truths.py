@@ -106,13 +106,13 @@ def test_measured_loads_replace_the_recorded_ones():
 def test_a_log_overrules_a_model_that_is_far_better_than_it():
     records = town()[1]
     places_m = np.array([[0.0, 0, 90], [500, 0, 90]])
-    sample, zeros = np.repeat(np.arange(3), 5), np.zeros(15)
+    sample, zeros = np.repeat(np.arange(4), 5), np.zeros(20)
     crowded = Flight(  # five cells alike: one over four is -6 dB
         sample=sample,
         x_m=5.0 * sample,
         y_m=zeros,
         height_m=zeros + 90,
-        bs=np.tile(np.arange(5), 3),
+        bs=np.tile(np.arange(5), 4),
         rsrp_dbm=zeros - 80,
         sinr_db=zeros * np.nan,
     )
@@ -120,6 +120,16 @@ def test_a_log_overrules_a_model_that_is_far_better_than_it():
     found_db = Flown(records, known, records.baseline).corrected(model_db, places_m)
     assert found_db == pytest.approx(np.tile([-6.02, 8], (4, 1)), abs=0.01)
     assert (Flown(records, known, turned_up(records, 0)).corrected(model_db, places_m) == 8).all()
+
+
+def test_a_flight_in_a_quiet_hour_does_not_hide_the_outage():
+    truth, records = town()
+    flight = fly(truth, truth.baseline, 1)[0]
+    busy, quiet = (
+        PossibleTruths(records, [Observation(truth.baseline, each, None)]).read(truth.baseline)
+        for each in (flight, replace(flight, sinr_db=flight.sinr_db + 10))
+    )
+    assert quiet.kpis.outage.max() > busy.kpis.outage.max() / 2
 
 
 def test_only_a_whole_flight_under_this_very_plan_confirms_it():
