@@ -181,7 +181,8 @@ class LimitedSearch(LocalSearch):
     def _recover(self, kicked: Indices, near: Indices, threshold: float) -> None:
         self.adjust(np.intersect1d(kicked, self.changed), wide=False)
         if len(self.changed) > self.cap:
-            self.undo_least_useful(np.setdiff1d(self.changed, kicked))
+            earlier = np.setdiff1d(self.changed, kicked)  # none under a cap of 0
+            self.undo_least_useful(earlier if len(earlier) else self.changed)
         if len(self.changed) <= _NEIGHBOURS:
             near = np.union1d(near, [*self.changed, *self.promising(_PROMISING)])
         others = np.setdiff1d(near, kicked)

@@ -8,7 +8,9 @@ import numpy as np
 import pytest
 
 from uav_corridor_agents.search import KpiEstimator, apply_order, best_plan, check_size, rounded
+from uav_corridor_agents.search.detailed import shortfall_for
 from uav_corridor_agents.search.legal_trials import LegalTrials
+from uav_corridor_agents.search.limited import LimitedSearch
 from uav_corridor_benchmarks import Task, search
 from uav_corridor_env import (
     Cell,
@@ -47,6 +49,16 @@ def test_with_a_cap_of_one_it_finds_the_best_of_all_legal_plans():
     plan = best_plan(scenario, OBJECTIVE, effort=0.03)
     assert LegalPlans(scenario).breaches(plan) == []
     assert value(scenario, settings_of(plan)) > max(values) - 0.005
+
+
+def test_with_a_cap_of_nothing_every_kick_is_undone():
+    scenario = replace(GRID, requirements=Requirements(max_uav_outage=0.01))
+    trials = LegalTrials(scenario, np.random.default_rng(0))
+    local = LimitedSearch(shortfall_for(scenario, OBJECTIVE, 0, 0.3), trials, 1e-4)
+    local.cap = 0
+    local.iterate(20, temperature=0.01)
+    assert local.scans >= 20
+    assert not len(local.changed)
 
 
 def test_smooth_limits_give_round_values_and_a_useless_cell_stays():
