@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="operator",
         help="built-in tasks or suites, separated by commas (default: %(default)s)",
     )
-    add_integer(parser, "--seeds", 2, "runs of twin a task")
+    add_integer(parser, "--seeds", 2, "runs a task of each rule that uses the records")
     add_out_folder(
         parser,
         "fitness.md; a runs.csv there is held against the best-known plans",

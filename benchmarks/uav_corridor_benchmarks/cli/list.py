@@ -16,7 +16,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _tasks() -> tuple[str, _Rows]:
-    from uav_corridor_benchmarks.tasks import TASKS, operator_suite
+    from uav_corridor_benchmarks.tasks import TASKS, fresh_suite, operator_suite
 
     rows: _Rows = [("operator", "", "", "the suite of the next twelve: limits, and flawed records")]
     version = f"v{operator_suite.VERSION}"
@@ -24,6 +24,8 @@ def _tasks() -> tuple[str, _Rows]:
         cells, description = operator_suite.outline(name)
         rows.append((name, version, f"{2 * cells:3} dims", description))
     rows.append(("town-N", version, "", "any other town: test on 0 to 999, tune on 1000 and up"))
+    about = "a suite of 24 new tasks for any word: fresh:WORD:00 to fresh:WORD:23"
+    rows.append(("fresh:WORD", f"v{fresh_suite.VERSION}", "", about))
     rows.append(("classic", "", "", "the suite of the next nine, also called all"))
     rows += [
         (name, f"v{task.version}", f"{2 * len(task.scenario.tunable_bs):3} dims", task.description)

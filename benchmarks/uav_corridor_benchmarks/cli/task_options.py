@@ -5,10 +5,11 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from uav_corridor_benchmarks.tasks import SUITES, TASKS, Task, get_task
+from uav_corridor_benchmarks.tasks import TASKS, Task, get_task, names_in
 from uav_corridor_benchmarks.tasks.digests.plain_data import digest_of
 from uav_corridor_env import InputError, Scenario
 
+_ALIASES = {"all": "classic"}
 _WITH_REQUIREMENTS = {"objective": "log-rate", "uav_weight": 0.2}
 
 
@@ -45,9 +46,8 @@ def tasks_from(arguments: argparse.Namespace) -> list[Task]:
 
 def named_tasks(text: str) -> list[Task]:
     """The tasks and suites in `text`, each task once. `all` is `classic`."""
-    groups = {**SUITES, "all": SUITES["classic"]}
     words = (word.strip() for word in text.split(","))
-    names = (name for word in words for name in groups.get(word, [word]))
+    names = (name for word in words for name in names_in(_ALIASES.get(word, word)) or [word])
     return [get_task(name) for name in dict.fromkeys(names)]
 
 

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from uav_corridor_benchmarks.harness.plugins import AgentSpec, as_spec, parse_agents
-from uav_corridor_benchmarks.tasks import SUITES, Task, get_suite, get_task
+from uav_corridor_benchmarks.tasks import Task, get_suite, get_task, names_in
 from uav_corridor_benchmarks.tasks.digests.fingerprints import Fingerprints
 from uav_corridor_benchmarks.tasks.digests.reach import fingerprint_of
 from uav_corridor_env import InputError
@@ -54,7 +54,7 @@ def checked_job(job: Job) -> Job:
 
 
 def _tasks(task: str | Task) -> tuple[Task, ...]:
-    return get_suite(task) if isinstance(task, str) and task in SUITES else (get_task(task),)
+    return get_suite(task) if isinstance(task, str) and names_in(task) else (get_task(task),)
 
 
 def _several(kind: str, given: Any) -> list[Any]:

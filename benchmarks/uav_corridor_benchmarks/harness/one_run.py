@@ -24,9 +24,8 @@ from uav_corridor_benchmarks.tasks import (
     Summary,
     Task,
     best_known_configuration,
-    best_known_score,
+    has_scale,
     scorer_for,
-    suite_of,
 )
 from uav_corridor_benchmarks.tasks.digests.plain_data import plain
 from uav_corridor_env import InputError
@@ -78,10 +77,8 @@ def blank_run(job: Job) -> Run:
 
 @lru_cache(maxsize=32)
 def _best_known(task: Task) -> Summary | None:
-    """On a task of a suite. A run carries it so that a report need not simulate."""
-    if suite_of(task.name) is None or best_known_score(task.name, task.version) is None:
-        return None
-    return scorer_for(task).summary(best_known_configuration(task))
+    """Of a task with a scale. Even a failed run carries it, so that no report need simulate."""
+    return scorer_for(task).summary(best_known_configuration(task)) if has_scale(task) else None
 
 
 def spend_budget(
@@ -117,6 +114,7 @@ def run_job(job: Job, progress: Callable[[int], None] = lambda _: None) -> tuple
     """Run `job` here. An agent's fault makes a failed run; `progress` hears of each checkpoint."""
     meter, scorer = Meter(job), scorer_for(job.task)
     run = replace(blank_run(job), baseline=meter.for_the_runner(lambda: scorer.baseline))
+    run = replace(run, best_known=meter.for_the_runner(_best_known, job.task))
     scores: list[tuple[int, float]] = []
     agent, plan = None, None
 
@@ -147,7 +145,6 @@ def run_job(job: Job, progress: Callable[[int], None] = lambda _: None) -> tuple
             run,
             recommendation=plan,
             summary=meter.for_the_runner(scorer.summary, plan),
-            best_known=meter.for_the_runner(_best_known, job.task),
             harm_mean=harm_mean,
             harm_worst=harm_worst,
             agent_time_s=max(own_s, 0.0),

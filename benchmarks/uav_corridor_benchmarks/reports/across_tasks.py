@@ -18,7 +18,7 @@ from uav_corridor_benchmarks.reports.statistics import (
     difference,
     weighted_iqm,
 )
-from uav_corridor_benchmarks.tasks import SUITES, suite_of
+from uav_corridor_benchmarks.tasks import SUITES, is_town, suite_of
 
 _THRESHOLDS = 151
 _bootstrap_of = lru_cache(maxsize=4)(SuiteBootstrap)  # most agents have the same seeds
@@ -66,8 +66,8 @@ class Aggregate:
     @cached_property
     def places(self) -> dict[str, "Aggregate"]:
         """Its towns and its cities apart, if it has both."""
-        towns = tuple(c for c in self.comparisons if c.contest.task.startswith("town-"))
-        cities = tuple(c for c in self.comparisons if not c.contest.task.startswith("town-"))
+        towns = tuple(c for c in self.comparisons if is_town(c.contest.task))
+        cities = tuple(c for c in self.comparisons if not is_town(c.contest.task))
         return {"Towns": Aggregate(towns), "Cities": Aggregate(cities)} if towns and cities else {}
 
     def _bootstrap(self, agent: str, resamples: int = statistics.RESAMPLES) -> SuiteBootstrap:
@@ -113,7 +113,7 @@ class Aggregate:
 
 @dataclass(frozen=True)
 class Track:
-    """A suite's tasks under one budget. Without a `suite`, the tasks that have no scale."""
+    """A suite's tasks under one budget. Without a `suite`, the tasks that are in none."""
 
     suite: str | None
     budget: int
@@ -131,7 +131,11 @@ def tracks(comparisons: Sequence[Comparison]) -> list[Track]:
     for each in comparisons:
         suite = suite_of(each.contest.task) if each.has_scale else None
         groups[suite, each.contest.budget].append(each)
-    order = [*SUITES, None]
+    order = [
+        *sorted({suite for suite, _ in groups if suite and suite not in SUITES}),
+        *SUITES,
+        None,
+    ]
     found = []
     for suite, budget in sorted(groups, key=lambda key: (order.index(key[0]), key[1])):
         group = groups[suite, budget]

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from uav_corridor_benchmarks.harness.records import Contest, Row
 from uav_corridor_benchmarks.reports import statistics
 from uav_corridor_benchmarks.reports.statistics import FAILED, iqm
-from uav_corridor_benchmarks.tasks import SUITES, best_known_score, normalized_score
-from uav_corridor_benchmarks.tasks.scales import scales
+from uav_corridor_benchmarks.tasks import SUITES, best_known_score
+from uav_corridor_benchmarks.tasks.scales import Scale
 
 REFERENCE_AGENTS = ("blind", "coordinate", "twin", "vanilla-bo")
 BAND_RESAMPLES = 2000  # enough for a drawing
@@ -125,6 +125,7 @@ class Comparison:
     baseline: float | None
     best: float | None  # None if nothing is above the baseline
     best_is_known: bool  # else it is the best of these runs
+    scale: Scale | None
 
     @classmethod
     def of(cls, rows: Sequence[Row]) -> "Comparison":
@@ -136,12 +137,14 @@ class Comparison:
         contest = rows[0].contest
         baselines = [row.baseline_score for row in rows if row.baseline_score is not None]
         baseline = float(np.median(baselines)) if baselines else None
-        scale = scales().get(contest[:2])
+        # Another processor's search may have found another plan: all runs get the strictest scale.
+        scales = (row.scale for row in rows if row.scale)
+        scale = max(scales, key=lambda each: each.best_known, default=None)
         known = scale[1] if scale else best_known_score(contest.task, contest.task_version)
         best = max(float(entry.scores.max()) for entry in entries) if known is None else known
         above = baseline is not None and best > baseline + _ROUNDING * abs(baseline)
         by_agent = {entry.agent: entry for entry in entries}
-        return cls(contest, by_agent, baseline, best if above else None, known is not None)
+        return cls(contest, by_agent, baseline, best if above else None, known is not None, scale)
 
     @property
     def rows(self) -> list[Row]:
@@ -157,11 +160,12 @@ class Comparison:
 
     @property
     def has_scale(self) -> bool:
-        return self.contest[:2] in scales()
+        return self.scale is not None
 
     def normalized(self, scores: Any) -> Any:
         """Of a number or an array, if the task `has_scale`."""
-        return normalized_score(self.contest.task, self.contest.task_version, scores)
+        assert self.scale is not None
+        return self.scale.normalized(scores)
 
     def anchor(self, column: str) -> float | None:
         """A figure of today's settings or of the best known, from the runs that hold it."""

@@ -18,7 +18,7 @@ from uav_corridor_benchmarks.reports.document import (
 from uav_corridor_benchmarks.reports.statistics import LEAST_FOR_INTERVAL
 from uav_corridor_benchmarks.reports.styles import Style, agent_styles
 from uav_corridor_benchmarks.reports.task_tables import number
-from uav_corridor_benchmarks.tasks import SUITES, description_of
+from uav_corridor_benchmarks.tasks import description_of, names_in
 
 _FEW_SEEDS = 10
 _FEW_TASKS = 3  # with more, a terminal shows the suite alone, and operator tasks share a figure
@@ -222,13 +222,13 @@ class Sections:
 
 def _panels(track: Track) -> Aggregate:
     """The tasks that share one figure, in place of one each."""
-    many = track.suite == "operator" and len(track.comparisons) > _FEW_TASKS
+    many = track.suite not in (None, "classic") and len(track.comparisons) > _FEW_TASKS
     return Aggregate(track.comparisons if many else ())
 
 
 def _scope(track: Track, aggregate: Aggregate) -> str:
     """Which tasks, so that a part of a suite never passes for the whole."""
-    names, size = [c.contest.task for c in aggregate.comparisons], len(SUITES[track.suite or ""])
+    names, size = [c.contest.task for c in aggregate.comparisons], len(names_in(track.suite or ""))
     whole = len(names) == size
     text = f"{'All' if whole else f'{len(names)} of the'} {size} {track.suite} tasks"
     return text + ("" if whole else f" ({', '.join(names)})") + f", {track.budget:,} evaluations"

@@ -1,11 +1,17 @@
 """What is optimized, and how a plan is scored: tasks, suites, held-out drops, best-known plans."""
 
-from uav_corridor_benchmarks.tasks.best_known import best_known_configuration, best_known_score
+from uav_corridor_benchmarks.tasks.best_known import (
+    best_known_configuration,
+    best_known_score,
+    has_scale,
+)
 from uav_corridor_benchmarks.tasks.catalogue import (
     SUITES,
     description_of,
     get_suite,
     get_task,
+    is_town,
+    names_in,
     suite_of,
 )
 from uav_corridor_benchmarks.tasks.classic import TASKS
@@ -25,6 +31,9 @@ __all__ = [
     "description_of",
     "get_suite",
     "get_task",
+    "has_scale",
+    "is_town",
+    "names_in",
     "normalized_score",
     "scorer_for",
     "suite_of",

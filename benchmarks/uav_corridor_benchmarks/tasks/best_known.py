@@ -8,7 +8,9 @@ from typing import Any
 
 from uav_corridor_benchmarks.tasks.catalogue import get_task
 from uav_corridor_benchmarks.tasks.classic import TASKS
+from uav_corridor_benchmarks.tasks.fixed_search import searched_plan, takes_fixed_search
 from uav_corridor_benchmarks.tasks.operator_suite import OPERATOR_NAMES, VERSION
+from uav_corridor_benchmarks.tasks.scales import scales
 from uav_corridor_benchmarks.tasks.task import Task
 from uav_corridor_env import Configuration, InputError
 
@@ -76,11 +78,22 @@ def reference_for(task: str | Task) -> Reference:
 
 def best_known_configuration(task: str | Task) -> Configuration:
     """The best configuration that is known for `task`. `InputError` if there is none."""
-    return reference_for(task).configuration
+    task = get_task(task)
+    try:
+        return reference_for(task).configuration
+    except InputError:
+        if not takes_fixed_search(task):
+            raise
+    return searched_plan(task)
+
+
+def has_scale(task: Task) -> bool:
+    """Whether runs on `task` get a normalized score."""
+    return (task.name, task.version) in scales() or takes_fixed_search(task)
 
 
 def best_known_score(task_name: str, task_version: str) -> float | None:
-    """The held-out score of that configuration, or None if there is none."""
+    """The held-out score of a best-known configuration that ships with the package, or None."""
     if task_version == str(VERSION) and (record := _operator_record(task_name)):
         return float(record["score"])
     for reference in references():

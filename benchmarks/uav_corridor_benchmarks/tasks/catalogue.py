@@ -1,6 +1,6 @@
 """The built-in tasks and suites, by name."""
 
-from uav_corridor_benchmarks.tasks import operator_suite
+from uav_corridor_benchmarks.tasks import fresh_suite, operator_suite
 from uav_corridor_benchmarks.tasks.classic import TASKS
 from uav_corridor_benchmarks.tasks.operator_suite import OPERATOR_NAMES, is_operator_task
 from uav_corridor_benchmarks.tasks.task import Task
@@ -22,11 +22,15 @@ def get_task(task: "str | Task") -> Task:
         return TASKS[task]
     if is_operator_task(task):
         return operator_suite.operator_task(task)
-    if task in SUITES:
+    if fresh_suite.suite_of(task):
+        return fresh_suite.fresh_task(task)
+    if names := names_in(task):
         raise InputError(
-            f"{task!r} is a suite: give one of its tasks, such as {SUITES[task][0]!r}. "
+            f"{task!r} is a suite: give one of its tasks, such as {names[0]!r}. "
             f"get_suite({task!r}) has them all."
         )
+    if task.startswith("fresh"):
+        raise InputError(f"unknown task {task!r}: {fresh_suite.CURE}")
     if task.startswith("town"):
         raise InputError(
             f"unknown task {task!r}: give a town's number, without a sign or leading zeros, "
@@ -35,16 +39,31 @@ def get_task(task: "str | Task") -> Task:
     raise unknown_name("task", task, [*TASKS, *OPERATOR_NAMES, "town-N", *SUITES])
 
 
+def names_in(suite: str) -> tuple[str, ...]:
+    """The names of a suite's tasks, or none if there is no such suite."""
+    return SUITES.get(suite) or fresh_suite.task_names(suite)
+
+
 def get_suite(name: str) -> tuple[Task, ...]:
-    """The tasks of `operator` or of `classic`."""
-    if not isinstance(name, str) or name not in SUITES:
-        raise unknown_name("suite", name, SUITES)
-    return tuple(map(get_task, SUITES[name]))
+    """The tasks of `operator`, of `classic`, or of `fresh:WORD` for any word."""
+    if isinstance(name, str) and (names := names_in(name)):
+        return tuple(map(get_task, names))
+    if str(name).startswith("fresh"):
+        raise InputError(f"unknown suite {name!r}: {fresh_suite.CURE}")
+    raise unknown_name("suite", name, [*SUITES, "fresh:WORD"])
 
 
 def suite_of(task_name: str) -> str | None:
     """The suite that has a task of this name, if any."""
-    return next((suite for suite, names in SUITES.items() if task_name in names), None)
+    fixed = (suite for suite, names in SUITES.items() if task_name in names)
+    return next(fixed, fresh_suite.suite_of(task_name))
+
+
+def is_town(task_name: str) -> bool:
+    """Whether a suite's task is a generated town."""
+    if fresh_suite.suite_of(task_name):
+        return fresh_suite.outline(task_name)[0] == "town"
+    return task_name.startswith("town-")
 
 
 def description_of(task_name: str, task_version: str) -> str | None:
@@ -53,4 +72,6 @@ def description_of(task_name: str, task_version: str) -> str | None:
         return TASKS[task_name].description
     if is_operator_task(task_name) and task_version == str(operator_suite.VERSION):
         return operator_suite.outline(task_name)[1]
+    if fresh_suite.suite_of(task_name) and task_version == str(fresh_suite.VERSION):
+        return fresh_suite.description(task_name)
     return None

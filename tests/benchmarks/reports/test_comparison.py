@@ -11,14 +11,14 @@ from uav_corridor_benchmarks.reports import comparison, task_tables
 from uav_corridor_benchmarks.reports.across_tasks import aggregates, tracks
 from uav_corridor_benchmarks.reports.statistics import FAILED, wilson_interval
 from uav_corridor_benchmarks.reports.styles import agent_styles
-from uav_corridor_benchmarks.tasks.scales import scales
+from uav_corridor_benchmarks.tasks.scales import Scale, scales
 
 
 @pytest.fixture(autouse=True)
 def best_known_is_12(monkeypatch):
     """The baseline is 2, so a score of 7 is halfway."""
     for task in ("town", *"xyz"):
-        monkeypatch.setitem(scales(), (task, "1"), (2.0, 12.0))
+        monkeypatch.setitem(scales(), (task, "1"), Scale(2.0, 12.0))
 
 
 def compare(*groups):

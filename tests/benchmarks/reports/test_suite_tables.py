@@ -17,7 +17,7 @@ from uav_corridor_benchmarks.reports import figures, sources, write_report
 from uav_corridor_benchmarks.reports.across_tasks import tracks
 from uav_corridor_benchmarks.reports.comparison import compare
 from uav_corridor_benchmarks.reports.suite_tables import suite_table, ties
-from uav_corridor_benchmarks.tasks.scales import scales
+from uav_corridor_benchmarks.tasks.scales import Scale, scales
 
 TASKS = ("town-0", "town-1", "munich-a", "paris-a")
 
@@ -25,7 +25,7 @@ TASKS = ("town-0", "town-1", "munich-a", "paris-a")
 @pytest.fixture(autouse=True)
 def seven_is_halfway(monkeypatch):
     for task in TASKS:
-        monkeypatch.setitem(scales(), (task, "1"), (2.0, 12.0))
+        monkeypatch.setitem(scales(), (task, "1"), Scale(2.0, 12.0))
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 from uav_corridor_benchmarks.harness.records.run import Run
-from uav_corridor_benchmarks.tasks import normalized_score
 from uav_corridor_benchmarks.tasks.digests.fingerprints import Fingerprint, Fingerprints
+from uav_corridor_benchmarks.tasks.scales import Scale, scales
 
 _LONGEST_ERROR = 500
 _OF_OTHER_PLANS = ("uav_outage", "gue_median_rate_mbps", "gue_p5_rate_mbps")
@@ -81,6 +81,7 @@ class Row:
     best_known_uav_outage: float | None = None
     best_known_gue_median_rate_mbps: float | None = None
     best_known_gue_p5_rate_mbps: float | None = None
+    best_known_score: float | None = None
     checkpoints: tuple[tuple[int, float], ...] = ()
     published: bool = False
 
@@ -102,6 +103,7 @@ class Row:
             harm_worst=_short(run.harm_worst),
             agent_time_s=round(run.agent_time_s, 4),
             baseline_score=None if run.baseline is None else run.baseline.score,
+            best_known_score=None if run.best_known is None else run.best_known.score,
             agent_digest=agent_digest,
             options=json.dumps(run.options, sort_keys=True, ensure_ascii=False, default=repr),
             versions=" ".join(f"{name}={number}" for name, number in sorted(run.versions.items())),
@@ -118,11 +120,18 @@ class Row:
         return self.status == "ok"
 
     @property
+    def scale(self) -> Scale | None:
+        """The one that the task's version freezes, or else the run's own."""
+        zero, one = self.baseline_score, self.best_known_score
+        own = Scale(zero, one) if zero is not None and one is not None and one > zero else None
+        return scales().get((self.task, self.task_version), own)
+
+    @property
     def normalized_score(self) -> float | None:
         """Written to runs.csv, but never read from it: the task's scale is its one source."""
-        if self.score is None:
+        if self.score is None or self.scale is None:
             return None
-        return _short(normalized_score(self.task, self.task_version, self.score))
+        return _short(self.scale.normalized(self.score))
 
     @property
     def contest(self) -> Contest:

@@ -36,7 +36,7 @@ class Run:
     recommendation: Configuration | None = None
     summary: Summary | None = None
     baseline: Summary | None = None
-    best_known: Summary | None = None  # on a task of a suite
+    best_known: Summary | None = None  # on a task with a normalized score
     search_mean: float | None = None  # the mean of the observed objective
     harm_mean: float | None = None  # how far an evaluation was below the baseline on its drops
     harm_worst: float | None = None

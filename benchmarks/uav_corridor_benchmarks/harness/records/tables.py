@@ -131,6 +131,8 @@ def _read(path: Path, columns: dict[str, Any]) -> Iterator[dict[str, Any]]:
                         f"{path} has format version {version}, and this release reads up to "
                         f"{FORMAT_VERSION}: upgrade uav-corridor."
                     )
+                if cut := [name for name, text in line.items() if text is None]:
+                    raise InputError(f"{where}: the column {cut[0]} is missing. {_CURE}")
                 given = (name for name in columns if name not in OPTIONAL_COLUMNS or line.get(name))
                 yield {name: _cell(line, name, columns[name], where) for name in given}
     except (UnicodeDecodeError, csv.Error) as error:

@@ -1,5 +1,6 @@
-"""What the blind rules, `twin` and the best-known plan achieve on one task."""
+"""What the blind rules, those that use the records, and the best-known plan achieve on one task."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -17,11 +18,13 @@ from uav_corridor_benchmarks.tasks import (
     Task,
     best_known_configuration,
     best_known_score,
+    has_scale,
     scorer_for,
 )
 from uav_corridor_benchmarks.tasks.scales import scales
 from uav_corridor_env import Configuration, InputError
 
+INFORMED_RULES = ("twin", "uptilts")
 RULE_DRAWS, _DROPS_PER_DRAW = 32, 4
 
 
@@ -31,11 +34,13 @@ class Fitness:
 
     task: str
     cells: int
+    max_visits: int | None
     today: Summary
     best: Summary
     noise: float  # the standard error of a score
+    evaluation_noise: float  # the standard deviation of one evaluation
     rules: NDArray[np.float64]  # the mean score of each of `FAMILY`
-    twin: float
+    informed: dict[str, float]  # the mean score of each of `INFORMED_RULES`
     lead: tuple[float, str] | None  # of the best run over the best-known plan, and its agent
 
     @property
@@ -55,17 +60,16 @@ class Fitness:
 
 
 def measure(task: Task, seeds: int, runs: Iterable[Row] = ()) -> Fitness:
-    """`seeds` are `twin`'s. Where no plan is known, `search` finds one."""
+    """`seeds` are the informed rules'. Where no plan is known, `search` finds one."""
     if not (task.scenario.n_gues and task.scenario.n_uavs):
         raise InputError(f"{task.name} lacks ground users or UAVs: fitness needs both.")
     scorer = scorer_for(task)
-    known = best_known_score(task.name, task.version) is not None
+    known = has_scale(task) or best_known_score(task.name, task.version) is not None
     best = scorer.summary(best_known_configuration(task) if known else search(task))
     zero, one = scales().get((task.name, task.version), (scorer.baseline.score, best.score))
     if one <= zero:
         raise InputError(f"no plan for {task.name} beats today's: give a task with room to gain.")
-    twin = AgentSpec("twin")
-    plans = (twin.build(twin.problem(task, budget=1, seed=s)).recommend() for s in range(seeds))
+    noise = best.score_standard_error / (one - zero)
     leads = [
         ((row.score - best.score) / (one - zero), row.agent)
         for row in runs
@@ -74,13 +78,21 @@ def measure(task: Task, seeds: int, runs: Iterable[Row] = ()) -> Fitness:
     return Fitness(
         task=task.name,
         cells=task.scenario.n_bs,
+        max_visits=getattr(task.scenario.limits, "max_visits", None),
         today=scorer.baseline,
         best=best,
-        noise=best.score_standard_error / (one - zero),
+        noise=noise,
+        evaluation_noise=noise * math.sqrt(best.drops / task.drops_per_evaluation),
         rules=_rule_gains(task) / (one - zero),
-        twin=(float(np.mean([scorer.score(plan) for plan in plans])) - zero) / (one - zero),
+        informed={n: (_mean_score(n, task, seeds) - zero) / (one - zero) for n in INFORMED_RULES},
         lead=max(leads, default=None),
     )
+
+
+def _mean_score(agent: str, task: Task, seeds: int) -> float:
+    spec = AgentSpec(agent)
+    plans = (spec.build(spec.problem(task, budget=1, seed=s)).recommend() for s in range(seeds))
+    return float(np.mean([scorer_for(task).score(plan) for plan in plans]))
 
 
 def _rule_gains(task: Task) -> NDArray[np.float64]:
