@@ -1,5 +1,6 @@
 """What a method that runs its own loop is given."""
 
+from collections.abc import Sequence
 from typing import Any, Protocol
 
 import gymnasium as gym
@@ -19,8 +20,11 @@ class Evaluator(Protocol):
     best that it has observed.
     """
 
-    def __call__(self, vector: ArrayLike | Configuration, /) -> float:
-        """Spend one evaluation on a point of [0, 1]^dim. Higher is better."""
+    def __call__(self, vector: ArrayLike | Configuration | Sequence[Configuration], /) -> Any:
+        """Spend one evaluation on a point of [0, 1]^dim, and get a float. Higher is better.
+
+        A matrix, or a list of points, is evaluated row by row, and gives an array.
+        """
 
     @property
     def remaining(self) -> int:
@@ -41,3 +45,6 @@ class Evaluator(Protocol):
         episode_steps: int | None = None,
     ) -> gym.Env[Any, Any]:
         """A new `UAVCorridor-v0` whose every step spends one evaluation of this budget."""
+
+    def town_env(self, *, episode_steps: int | None = None) -> gym.Env[Any, Any]:
+        """`UAVCorridorTown-v0` on this task, with counters. A reset spends an evaluation too."""

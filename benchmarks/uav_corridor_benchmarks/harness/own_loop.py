@@ -6,9 +6,12 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
+import numpy as np
+
 from uav_corridor_agents import BudgetSpent, Problem
 from uav_corridor_benchmarks.harness.meter import Meter
 from uav_corridor_benchmarks.harness.metered_env import MeteredEnv
+from uav_corridor_benchmarks.harness.metered_town_env import MeteredTownEnv
 from uav_corridor_env import Configuration, Counters, InputError
 from uav_corridor_env.errors import check_integer
 
@@ -29,6 +32,14 @@ class _NoCountersError(InputError, AttributeError):
     """An AttributeError too, so that a library may look through the objective's attributes."""
 
 
+def _is_batch(points: Any) -> bool:
+    """Whether it is a matrix, or a list of vectors or of configurations."""
+    if isinstance(points, list | tuple) and points:
+        first = points[0]
+        return isinstance(first, list | tuple | Configuration) or getattr(first, "ndim", 0) == 1
+    return getattr(points, "ndim", 0) == 2
+
+
 class MeteredObjective:
     """The `Evaluator` of one run. A checkpoint is scored when the next evaluation is asked for,
     or at the end, so that the method has had its turn to use the checkpoint's last value."""
@@ -40,9 +51,14 @@ class MeteredObjective:
         self._declared: Configuration | None = None
         self._fault: Exception | None = None
         self._over = False
-        self._lock, self._process = threading.Lock(), os.getpid()
+        self._lock, self._process = threading.RLock(), os.getpid()
 
-    def __call__(self, vector: Any, /) -> float:
+    def __call__(self, points: Any, /) -> Any:
+        if _is_batch(points):
+            return np.array([self._evaluate(point) for point in points], np.float64)
+        return self._evaluate(points)
+
+    def _evaluate(self, vector: Any) -> float:
         if os.getpid() != self._process:
             raise InputError(_ONE_PROCESS)
         with self._lock:
@@ -96,6 +112,21 @@ class MeteredObjective:
             action_mode=action_mode,
             reward_mode=reward_mode,
         )
+
+    def town_env(self, *, episode_steps: int | None = None) -> MeteredTownEnv:
+        if not self._meter.counts:
+            raise InputError(
+                "town_env shows counters: set uses_counters = True on the class or function."
+            )
+        steps = max(self._problem.budget - 1, 1) if episode_steps is None else episode_steps
+        records = self._meter.task.records
+        return MeteredTownEnv(
+            self._measure, self._fail, records, check_integer("episode_steps", steps, 1)
+        )
+
+    def _measure(self, plan: Configuration) -> tuple[float, Counters]:
+        with self._lock:  # so that no other thread's evaluation comes between the two
+            return self._evaluate(plan), self.counters
 
     def __deepcopy__(self, memo: object = None) -> "MeteredObjective":
         return self  # a copy, also inside an environment, spends the same budget

@@ -166,3 +166,21 @@ def test_a_method_that_uses_global_generators_is_repeatable_and_leaves_no_trace(
     assert (first == again).all()
     assert (first != other).any()
     assert global_states() == before
+
+
+@pytest.mark.parametrize("form", ["matrix", "lists", "vectors", "configurations"])
+def test_a_batch_is_its_rows_in_turn_up_to_the_budget(play, form):
+    told = []
+
+    def batches(objective, problem):
+        rng = np.random.default_rng(problem.seed)
+        while True:
+            x = rng.random((4, problem.dim))
+            plans = [problem.to_configuration(row) for row in x]
+            forms = {"matrix": x, "lists": x.tolist(), "vectors": [*x], "configurations": plans}
+            told.append(objective(forms[form]))
+
+    (ours, our_trace), (theirs, their_trace) = play("random", 10, 3), play(batches, 10, 3)
+    np.testing.assert_array_equal(their_trace.values, our_trace.values)
+    np.testing.assert_array_equal(told, our_trace.values[:8].reshape(2, 4))
+    assert (theirs.evaluations, theirs.checkpoints) == (10, ours.checkpoints)

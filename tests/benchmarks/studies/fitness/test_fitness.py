@@ -23,7 +23,9 @@ def test_a_task_that_a_rule_and_the_records_solve_is_unfit():
     found = measuring.measure(get_task("small"), 1, [run, other])
     assert FAMILY[found.rules.argmax()] == SWITCH_OFF
     assert found.rules.max() == pytest.approx(0.95, abs=0.05)
-    assert 0.8 < found.informed["twin"] < 1.02  # its model is the truth, so it nears the best-known plan
+    assert (
+        0.8 < found.informed["twin"] < 1.02
+    )  # its model is the truth, so it nears the best-known plan
     assert found.lead == (pytest.approx(0.0875, abs=1e-3), "lucky")
     assert [row[-1] for row in conditions([found]).rows] == ["NO", "NO", "NO", "yes", "NO", "NO"]
     for uptilts, met in ((0.49, "yes"), (0.51, "NO")):
