@@ -8,6 +8,7 @@ import numpy as np
 
 from uav_corridor_agents.problem import Problem
 from uav_corridor_env import Configuration, Counters
+from uav_corridor_env.scenario.observations import Flight
 
 
 class Agent(ABC):
@@ -19,6 +20,7 @@ class Agent(ABC):
 
     informed: ClassVar[bool] = False  # True gives `problem.knowledge`, and is shown in reports
     uses_counters: ClassVar[bool] = False  # True makes it informed, and gives `tell` the counters
+    uses_flights: ClassVar[bool] = False  # True gives it those, and a flight's log too
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -30,14 +32,18 @@ class Agent(ABC):
     def ask(self) -> Configuration | None:
         """The configuration to evaluate next, or None to stop early."""
 
-    if TYPE_CHECKING:  # a subclass may take `counters` or leave it out
+    if TYPE_CHECKING:  # a subclass may take `counters` and `flight`, or leave them out
 
         def tell(self, *args: Any, **kwargs: Any) -> None: ...
 
     else:
 
         def tell(
-            self, configuration: Configuration, value: float, counters: Counters | None = None
+            self,
+            configuration: Configuration,
+            value: float,
+            counters: Counters | None = None,
+            flight: Flight | None = None,
         ) -> None:
             """Learn the noisy objective of what `ask` last gave. Higher is better."""
             if value > self.best_value:

@@ -7,6 +7,7 @@ import gymnasium as gym
 from numpy.typing import ArrayLike
 
 from uav_corridor_env import Configuration, Counters
+from uav_corridor_env.scenario.observations import Flight
 
 
 class BudgetSpent(BaseException):
@@ -33,6 +34,10 @@ class Evaluator(Protocol):
     @property
     def counters(self) -> Counters:
         """Those of the last evaluation, for a method that sets `uses_counters = True`."""
+
+    @property
+    def flight(self) -> Flight:
+        """The log under the last evaluation's plan, for one that sets `uses_flights = True`."""
 
     def recommend(self, vector: ArrayLike | Configuration, /) -> None:
         """Declare what to be scored on from now on. It costs no evaluation."""

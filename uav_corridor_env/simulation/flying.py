@@ -38,11 +38,9 @@ def fly(
 ) -> tuple[Flight, CellCounters]:
     """One flight over every corridor. `seed` draws the errors and the users, not the channel."""
     truth.check(configuration)
-    if not truth.corridors:
-        raise InputError("the scenario has no corridor to fly: add one.")
     rng = np.random.default_rng(check_integer("seed", seed, 0, 2**64 - 1))
     counters = _counters(truth, configuration, int(rng.integers(2**63)))
-    return _flight(truth, configuration, rng), counters
+    return flight_log(truth, configuration, rng), counters
 
 
 def track_m(scenario: Scenario, corridor: Area | Corridor | Route | Sky) -> Array:
@@ -80,7 +78,10 @@ def _network_rng(truth: Scenario, stream: int) -> np.random.Generator:
     return np.random.default_rng([zlib.crc32(places_dm.astype("<i8").tobytes()), stream])
 
 
-def _flight(truth: Scenario, configuration: Configuration, rng: np.random.Generator) -> Flight:
+def flight_log(truth: Scenario, configuration: Configuration, rng: np.random.Generator) -> Flight:
+    """The log alone."""
+    if not truth.corridors:
+        raise InputError("the scenario has no corridor to fly: add one.")
     points_m = np.concatenate([track_m(truth, corridor) for corridor in truth.corridors])
     offset_db = _network_rng(truth, 0).uniform(-MAX_OFFSET_DB, MAX_OFFSET_DB)
     offset_db -= 10 * np.log10(subcarriers(truth.radio.bandwidth_mhz))

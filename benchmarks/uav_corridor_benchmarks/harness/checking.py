@@ -69,7 +69,7 @@ class _TrialMeter(Meter):
         super().__init__(job, Scenario())  # what a bare gym.make simulates, whatever the task
         self.problem, self.trial, self.slope = problem, trial, slope
         if job.agent.uses_counters:
-            self.start_counting()
+            self.start_counting(job.agent.uses_flights)
 
     def evaluate(self, configuration: object, source: str = "ask") -> float:
         value = super().evaluate(configuration, source)

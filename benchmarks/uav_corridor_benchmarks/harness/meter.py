@@ -15,9 +15,12 @@ from uav_corridor_benchmarks.harness.records import Trace
 from uav_corridor_env import Configuration, Counters, InputError, Scenario
 from uav_corridor_env.envs.episodes import Episodes
 from uav_corridor_env.scenario.bounds import TILT_BOUNDS_DEG
+from uav_corridor_env.scenario.observations import Flight
 from uav_corridor_env.simulation.drop_count import drop_count_of
+from uav_corridor_env.simulation.flying import flight_log
 
 _T = TypeVar("_T")
+_FLIGHT_STREAM = 1  # apart from what an agent draws from its seed
 
 
 def _rounded(configuration: Configuration) -> NDArray[np.float32]:
@@ -42,9 +45,11 @@ class Meter:
         self._tallies = {drop_count_of(each) for each in (self.scenario, *also_watched)}
         self._runners_drops = self._drops()
         self.time_s = 0.0  # the runner's, which is not the agent's
+        self._flies = False
 
-    def start_counting(self) -> None:
-        """Have every evaluation fill `counters`. Call it before the first."""
+    def start_counting(self, flights: bool = False) -> None:
+        """Have every evaluation fill `counters`, and perhaps `flight`. Call it before the first."""
+        self._flies = flights
         self._episodes = Episodes(self._episodes.rules, 1, counters=True)
         self._episodes.reset(0, self._seed)
 
@@ -62,6 +67,22 @@ class Meter:
         if not self.evaluations:
             raise InputError("there are no counters before the first evaluation: make one.")
         return Counters(*self._episodes.counters[0].copy())
+
+    @property
+    def flight(self) -> Flight:
+        """Under the last evaluation's plan. Its errors follow from the seed and the count."""
+        if not self._flies:
+            raise InputError("it reads flights: set uses_flights = True on its class or function.")
+        if not self.evaluations:
+            raise InputError("there is no flight before the first evaluation: make one.")
+        rng = np.random.default_rng([self._seed, self.evaluations, _FLIGHT_STREAM])
+        return self.for_the_runner(flight_log, self.scenario, self._on_air, rng)
+
+    def observed(self) -> list[Counters | Flight]:
+        """What `tell` takes after the value."""
+        return (
+            [self.counters, self.flight] if self._flies else [self.counters] if self.counts else []
+        )
 
     def _drops(self) -> int:
         return sum(tally.drops for tally in self._tallies)
@@ -128,7 +149,8 @@ class Meter:
         return np.ravel((settings[:, self._legal.tunable] - self._middle) / self._half_range)
 
     def _evaluate(self, configuration: object, source: str) -> float:
-        settings = _rounded(self.check(configuration, source))
+        self._on_air = self.check(configuration, source)
+        settings = _rounded(self._on_air)
         self._episodes.step(self._action(settings)[None])
         self._settings += settings.tobytes()
         self._values.append(self._episodes.values.item())

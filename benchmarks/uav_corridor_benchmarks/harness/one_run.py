@@ -95,7 +95,7 @@ def spend_budget(
             stopped = configuration is None
             if not stopped:
                 value = meter.evaluate(configuration)
-                agent.tell(configuration, value, *([meter.counters] if meter.counts else []))
+                agent.tell(configuration, value, *meter.observed())
         report(checkpoint, agent.recommend())
 
 
@@ -130,9 +130,11 @@ def run_job(job: Job, progress: Callable[[int], None] = lambda _: None) -> tuple
     try:
         # This imports the agent, which only a worker's first run pays for.
         run = replace(run, informed=meter.for_the_runner(lambda: job.agent.informed))
-        run = replace(run, uses_counters=job.agent.uses_counters)
+        run = replace(
+            run, uses_counters=job.agent.uses_counters, uses_flights=job.agent.uses_flights
+        )
         if run.uses_counters:
-            meter.start_counting()
+            meter.start_counting(run.uses_flights)
         problem = problem_of(job)
         # An agent that draws from a global generator must not depend on the worker's past.
         with one_thread(), PrivateRandomState(job.seed):

@@ -3,12 +3,13 @@
 import math
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, NoReturn
 
 import numpy as np
 
-from uav_corridor_agents import BudgetSpent, Problem
+from uav_corridor_agents import BudgetSpent, Flight, Problem
 from uav_corridor_benchmarks.harness.meter import Meter
 from uav_corridor_benchmarks.harness.metered_env import MeteredEnv
 from uav_corridor_benchmarks.harness.metered_town_env import MeteredTownEnv
@@ -28,7 +29,7 @@ class _RunFailed(BaseException):
     """Carries a method past its own `except Exception`. The objective keeps the cause."""
 
 
-class _NoCountersError(InputError, AttributeError):
+class _NotObservedError(InputError, AttributeError):
     """An AttributeError too, so that a library may look through the objective's attributes."""
 
 
@@ -84,11 +85,21 @@ class MeteredObjective:
 
     @property
     def counters(self) -> Counters:
+        with self._reading():
+            return self._meter.counters
+
+    @property
+    def flight(self) -> Flight:
+        with self._reading():
+            return self._meter.flight
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
         with self._lock:
             try:
-                return self._meter.counters
+                yield
             except InputError as error:
-                raise _NoCountersError(str(error)) from None
+                raise _NotObservedError(str(error)) from None
 
     def recommend(self, vector: Any, /) -> None:
         self._declared = self._configuration(vector, "the recommendation")

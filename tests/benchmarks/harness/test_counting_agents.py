@@ -2,6 +2,7 @@ import csv
 import re
 
 import numpy as np
+import pytest
 
 from tests.benchmarks.reports.made_up_runs import save_records
 from uav_corridor_agents import Agent
@@ -14,6 +15,7 @@ from uav_corridor_benchmarks.reports import document
 from uav_corridor_benchmarks.reports.comparison import compare
 from uav_corridor_benchmarks.reports.sections import Sections
 from uav_corridor_benchmarks.tasks import get_task
+from uav_corridor_env import Configuration
 
 
 class Plain(Agent):
@@ -32,6 +34,14 @@ class Counting(Plain):
 class Deaf(Counting):
     def tell(self, configuration, value):
         pass
+
+
+class Flying(Plain):
+    uses_flights = True
+
+    def tell(self, configuration, value, counters, flight):
+        super().tell(configuration, value, counters, flight)
+        self.events.append(f"{counters.gue_users.sum():.0f} {flight.rsrp_dbm.sum()}")
 
 
 def run(agent):
@@ -55,8 +65,42 @@ def test_a_loop_reads_counters_only_if_it_says_so():
     assert run(loop)[0].error is None
 
 
+def test_an_agent_with_flights_has_counters_the_same_values_and_the_same_logs_again():
+    (flying, trace), (_, expected) = run(Flying), run(Plain)
+    assert (flying.kind, flying.informed, flying.uses_counters) == ("flights", True, True)
+    assert flying.events == run(Flying)[0].events
+    assert len(set(flying.events)) == 3
+    np.testing.assert_equal(trace.values, expected.values)
+
+
+def test_a_loop_that_says_so_reads_the_log_of_its_last_plan():
+    def loop(objective, problem):
+        levels_dbm = []
+        for power_dbm in (46, 36):
+            objective(Configuration([0] * 57, [power_dbm] * 57))
+            assert objective.flight == objective.flight
+            levels_dbm.append(objective.flight.rsrp_dbm.mean())
+        assert levels_dbm[0] - levels_dbm[1] == pytest.approx(10, abs=0.3)
+
+    loop.uses_counters = True
+    assert "set uses_flights = True" in run(loop)[0].error
+    loop.uses_flights = True
+    assert run(loop)[0].error is None
+
+
+def test_a_tell_that_does_not_match_uses_flights_is_named():
+    class Undeclared(Flying):
+        uses_flights = False
+
+    class Grounded(Counting):
+        uses_flights = True
+
+    assert "set uses_flights = True" in run(Undeclared)[0].error
+    assert "value, counters, flight)" in run(Grounded)[0].error
+
+
 def test_check_agent_knows_counters():
-    assert check_agent(Counting, budget=5) == []
+    assert check_agent(Counting, budget=5) == check_agent(Flying, budget=2) == []
     assert "tell(self, configuration, value, counters)" in check_agent(Deaf, budget=5)[0]
 
 
@@ -68,12 +112,13 @@ def test_an_agent_that_forgets_to_declare_counters_is_told_so(play):
 
 
 def test_the_kind_reaches_the_table_and_the_report(play, tmp_path):
-    save_records([play(agent, budget=1)[0] for agent in (Counting, Plain)], tmp_path)
+    save_records([play(agent, budget=1)[0] for agent in (Counting, Flying, Plain)], tmp_path)
     tables.write_tables(load_runs(tmp_path), tmp_path)
     with open(tmp_path / "runs.csv", encoding="utf-8") as file:
         kinds = {row["agent"]: row["kind"] for row in csv.DictReader(file)}
-    assert kinds == {"Counting": "counters", "Plain": "black-box"}
+    assert kinds == {"Counting": "counters", "Flying": "flights", "Plain": "black-box"}
     # The terminal's tables are those of the pages, and need no figures drawn.
     report = document.terminal(list(Sections(compare(tables.read_rows(tmp_path)), []).brief()))
     assert re.search(r"Counting +counters", report)
+    assert re.search(r"Flying +flights", report)
     assert re.search(r"Plain +black-box", report)

@@ -112,7 +112,11 @@ class AgentSpec:
 
     @property
     def uses_counters(self) -> bool:
-        return self._declares("uses_counters")
+        return self._declares("uses_counters") or self.uses_flights
+
+    @property
+    def uses_flights(self) -> bool:
+        return self._declares("uses_flights")
 
     def _declares(self, flag: str) -> bool:
         kind = self.load()
@@ -195,10 +199,16 @@ class AgentSpec:
             self._check_tell(agent.tell)
 
     def _check_tell(self, tell: Callable[..., object]) -> None:
-        if self.uses_counters and _refuses(tell, 3):
+        if not self.uses_flights and _refuses(tell, 3) and not _refuses(tell, 4):
             raise InputError(
-                f"{self.source} sets uses_counters, and its tell does not take them: "
-                "write tell(self, configuration, value, counters)."
+                f"the tell of {self.source} wants a flight: set uses_flights = True on its class."
+            )
+        told = ["counters"] * self.uses_counters + ["flight"] * self.uses_flights
+        if told and _refuses(tell, 2 + len(told)):
+            flag = "uses_flights" if self.uses_flights else "uses_counters"
+            raise InputError(
+                f"{self.source} sets {flag}, and its tell does not take them: "
+                f"write tell(self, configuration, value, {', '.join(told)})."
             )
         if not self.uses_counters and _refuses(tell, 2) and not _refuses(tell, 3):
             raise InputError(

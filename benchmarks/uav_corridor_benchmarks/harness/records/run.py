@@ -45,9 +45,12 @@ class Run:
     unmetered_drops: int | None = None  # of the true network, by the agent itself, if counted
     events: tuple[str, ...] = ()
     uses_counters: bool = False  # such an agent is informed too
+    uses_flights: bool = False  # and such a one has counters too
 
     @property
     def kind(self) -> str:
+        if self.uses_flights:
+            return "flights"
         return "counters" if self.uses_counters else "informed" if self.informed else "black-box"
 
     @property

@@ -59,7 +59,7 @@ class Worker:
             process.stdin.flush()
         limit_s = order.timeout_s or float("inf")
         deadline_s = time.monotonic() + limit_s + _START_UP_S
-        last_words, flags, late = "", [False, False], False
+        last_words, flags, late = "", list[bool](), False
         while not late:
             if unwanted():
                 self.close()

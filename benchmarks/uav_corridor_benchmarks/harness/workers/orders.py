@@ -32,9 +32,17 @@ class Order:
     n_bs: int
     timeout_s: float | None
 
-    def failed(self, error: str, informed: bool = False, uses_counters: bool = False) -> bytes:
+    def failed(
+        self, error: str, informed: bool = False, counts: bool = False, flies: bool = False
+    ) -> bytes:
         """A record for a run that left none. `error` is a line with the cause, then a traceback."""
-        run = replace(self.header.run, error=error, informed=informed, uses_counters=uses_counters)
+        run = replace(
+            self.header.run,
+            error=error,
+            informed=informed,
+            uses_counters=counts,
+            uses_flights=flies,
+        )
         nothing = np.empty((0, self.n_bs), np.float32)
         return encode(replace(self.header, run=run), Trace(np.empty(0), nothing, nothing))
 

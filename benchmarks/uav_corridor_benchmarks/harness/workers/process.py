@@ -66,11 +66,11 @@ def _run(answers: BinaryIO, order: Order) -> None:
     sent = fingerprint_of(job.task.objective)  # before its first call, which may fill a cache
     # What only a worker's first run pays for is done before the clock starts.
     _ = scorer_for(job.task).baseline
-    informed, counts, before = False, False, None
+    informed, counts, flies, before = False, False, False, None
     with suppress(Exception):  # this imports the agent; the run itself will report a fault
         informed, before = job.agent.informed, job.fingerprints(loaded=True)
-        counts = job.agent.uses_counters
-    _send(answers, "started", b"%d%d" % (informed, counts))
+        counts, flies = job.agent.uses_counters, job.agent.uses_flights
+    _send(answers, "started", b"%d%d%d" % (informed, counts, flies))
     if order.timeout_s is not None:
         faulthandler.dump_traceback_later(order.timeout_s, exit=True, file=answers)
     try:
