@@ -51,8 +51,7 @@ class TwinBO(Agent):
         _, self._effort = check_settings(0, effort)
         parts = {"users": users, "cells": cells, "tuned": tuned}
         self._parts = {name: check_flag(name, value) for name, value in parts.items()}
-        self._plan = problem.knowledge.baseline
-        self._next: Configuration | None = self._plan
+        self._next: Configuration | None = problem.knowledge.baseline
         self._budget, self._measured = min(problem.budget, _MOST_EVALUATIONS), list[Array]()
         self._round_ends = {1, *np.ceil(np.linspace(0, self._budget, _ROUNDS + 1)).tolist()}
 
@@ -76,7 +75,16 @@ class TwinBO(Agent):
         self._next = Configuration(*settings) if count < self._budget else None
 
     def recommend(self) -> Configuration:
-        return self._plan
+        """By a lower confidence bound, given every value so far."""
+        if not self._measured:
+            return self.problem.knowledge.baseline
+        model, posterior = self._model, self._posterior
+        options = [self._best, *self._leaders(), model.today]
+        mean, sd = np.transpose([posterior.gain(model.features(each)) for each in options])  # eq. 4
+        return Configuration(*options[int((mean - _CAUTION * sd).argmax())])
+
+    def _leaders(self) -> list[Array]:
+        return [self._measured[i] for i in np.argsort(-self._posterior.gains())[:_LEADERS]]
 
     def _start(self) -> bool:
         """Gives whether any cell can move. Not sooner: agents are also made to check options."""
@@ -99,14 +107,10 @@ class TwinBO(Agent):
         return self._search.vary(settings, max(3, round(scans)), turnover)
 
     def _end_round(self) -> Array:
-        """Refit θ, maximize φ(x)ᵀ E[w], and recommend by a lower confidence bound."""
+        """Refit θ, and maximize φ(x)ᵀ E[w]."""
         model, posterior = self._model, self._posterior
         posterior.fit()
         model.weigh(posterior.weights(self.rng))  # eq. 3, without a draw
-        leaders = [self._measured[i] for i in np.argsort(-posterior.gains())[:_LEADERS]]
         scans = _LAST_SCANS if len(self._measured) == self._budget else _ROUND_SCANS
-        self._best = self._search.improve([self._best, *leaders], self._effort**0.5 * scans)
-        options = [self._best, *leaders, model.today]
-        mean, sd = np.transpose([posterior.gain(model.features(each)) for each in options])  # eq. 4
-        self._plan = Configuration(*options[int((mean - _CAUTION * sd).argmax())])
+        self._best = self._search.improve([self._best, *self._leaders()], self._effort**0.5 * scans)
         return self._best

@@ -9,6 +9,7 @@ from uav_corridor_benchmarks import Task, get_task, optimize
 from uav_corridor_benchmarks.harness.plugins import as_spec
 from uav_corridor_env import Counters, Limits, Requirements
 from uav_corridor_env.envs.episodes import Rules
+from uav_corridor_env.simulation.flying import flight_log
 from uav_corridor_env.simulation.legal import settings_of
 from uav_corridor_env.simulation.objectives import Objective
 
@@ -27,6 +28,7 @@ REQUIRED = replace(
 AGENTS = {
     "beam_bo": ("beam-bo", LIMITED, 12),
     "blind": ("blind", LIMITED, 1),
+    "calibrated": ("calibrated", LIMITED, 2),
     "cma_es": ("cma", FREE, 40),
     "coordinate": ("coordinate", LIMITED, 40),
     "fixed_downtilt": ("3gpp", FREE, 1),
@@ -76,7 +78,10 @@ def plans_of_agent(module):
     agent, evaluate = spec.build(spec.problem(task, budget=budget, seed=1)), _Evaluations(scenario)
     while len(evaluate.plans) < budget and (plan := agent.ask()) is not None:
         value, counters = evaluate(plan)
-        agent.tell(plan, value, *[counters] * agent.uses_counters)
+        observed = [counters] * spec.uses_counters
+        if spec.uses_flights:
+            observed.append(flight_log(scenario, plan, np.random.default_rng(len(evaluate.plans))))
+        agent.tell(plan, value, *observed)
     return [*evaluate.plans, agent.recommend()]
 
 

@@ -7,10 +7,10 @@ import pytest
 import torch
 
 from uav_corridor_agents.policy import Policy
-from uav_corridor_agents.policy.calibration import Calibration
 from uav_corridor_agents.policy.inputs import INPUTS
 from uav_corridor_agents.policy.network import SHIPPED_WEIGHTS, Network
 from uav_corridor_agents.search.weighted_users import WeightedUsers
+from uav_corridor_agents.twin_model.calibration import Calibration
 from uav_corridor_benchmarks import Task, get_task
 from uav_corridor_benchmarks.harness.plugins import as_spec
 from uav_corridor_benchmarks.studies.training.imitation import play
@@ -82,7 +82,7 @@ def test_it_takes_back_uptilts_that_keep_measuring_worse_than_today():
             plan = agent.ask()
             value = -0.1 * (plan.tilt_deg > 0).sum()
             agent.tell(plan, value, Counters(*counters_of(task.scenario, plan)))
-        return (agent.recommend().tilt_deg > 0).sum()
+        return (agent.ask().tilt_deg > 0).sum()
 
     assert uptilts() < uptilts(feedback=False) / 2
 

@@ -22,7 +22,7 @@ RUNS = {
     ("paper_bo", 1): [-1795.65, 12097.67],
     ("per_visit_bo", 1): [-356.9, 21779.32],
     ("policy", 1): [-1012.9, 5939.58],
-    ("policy", 2): [-1158.95, 5931.66],
+    ("policy", 2): [-1160.07, 5931.66],
     ("ppo", 1): [177.02, 904.36],
     ("random_search", 1): [-80.82, 4479.37],
     ("ridge", 1): [-1565.81, 10488.61],
@@ -42,7 +42,16 @@ PLANS = {
 }
 
 
-@pytest.mark.parametrize(("module", "revision"), REVISIONS.items())
+def test_calibrated_repeats_its_run_on_one_processor():
+    """It has no pin, since its Markov chain takes another path where the last digits differ."""
+    first = plans_of_agent("calibrated")
+    assert first[1] != first[0]
+    assert first == plans_of_agent("calibrated")
+
+
+@pytest.mark.parametrize(
+    ("module", "revision"), [each for each in REVISIONS.items() if each[0] != "calibrated"]
+)
 def test_an_agent_runs_as_its_revision_did(module, revision):
     if module == "ppo":
         pytest.importorskip("stable_baselines3")

@@ -4,12 +4,12 @@ import numpy as np
 import torch
 
 from uav_corridor_agents.agent import Agent
-from uav_corridor_agents.policy.feedback import Feedback
 from uav_corridor_agents.policy.inputs import CellInputs, Floats
 from uav_corridor_agents.policy.network import SHIPPED_WEIGHTS, Network
 from uav_corridor_agents.problem import Problem
 from uav_corridor_agents.search.plan_model import Array
 from uav_corridor_agents.twin_model.basis import BASIS_SIZE
+from uav_corridor_agents.twin_model.feedback import Feedback
 from uav_corridor_agents.twin_model.model import CorrectedModel
 from uav_corridor_agents.twin_model.planning import ModelSearch
 from uav_corridor_env import Configuration, Counters
@@ -22,7 +22,7 @@ _SCANS = 100
 
 
 class Policy(Agent):
-    """It measures the plan that it recommends.
+    """It measures the model's best plan, and recommends it unless the values put it in doubt.
 
     Args:
         weights: A file from `uav-corridor train`, in place of the shipped one.
@@ -48,6 +48,7 @@ class Policy(Agent):
         self._calibrates = check_flag("calibrate", calibrate)
         self._listens = check_flag("feedback", feedback)
         self._plan, self._told = settings_of(problem.knowledge.baseline), 0
+        self._surest = self._plan
 
     def ask(self) -> Configuration | None:
         return Configuration(*self._plan) if self._told < _MOST_EVALUATIONS else None
@@ -57,9 +58,8 @@ class Policy(Agent):
         if not self._told:  # not before: agents are also made only to check their options
             model = CorrectedModel(self.problem.knowledge, self.rng, effort=1)
             self.inputs, self._search = CellInputs(model), ModelSearch(model)
-            # A stand-in's errors would be in another unit than the values.
-            listens = self._listens and model.exact and len(model.trials.movable)
-            self._feedback = Feedback(model, _MOST_EVALUATIONS) if listens else None
+            listens = self._listens and len(model.trials.movable) > 0
+            self._feedback = Feedback(model, _MOST_EVALUATIONS, listens)
         self._told += 1
         inputs, model, settings = self.inputs, self.inputs.model, settings_of(configuration)
         if not len(model.trials.movable):
@@ -68,13 +68,10 @@ class Policy(Agent):
         users = inputs.calibration.weights if self._calibrates else np.ones(len(model.users.in_air))
         cells = inputs.cells(self._plan, users)
         weights = np.r_[users, model.unit * self.corrections(cells).ravel()]
-        leaders: list[Array] = []
-        model.weigh(weights, users)
-        if self._feedback:
-            self._feedback.add(settings, value)
-            change, leaders = self._feedback.corrections()
-            model.weigh(weights + change, users)
+        self._feedback.add(settings, value)
+        leaders = self._feedback.weigh(weights, users)
         self._plan = self._search.improve([self._plan, *leaders], _SCANS)
+        self._surest = self._feedback.surest(self._plan)
 
     def corrections(self, cells: Floats) -> Array:
         """[cell, basis function], in the model's unit."""
@@ -85,4 +82,4 @@ class Policy(Agent):
         return np.asarray(table.numpy(), np.float64)
 
     def recommend(self) -> Configuration:
-        return Configuration(*self._plan)
+        return Configuration(*self._surest)

@@ -6,8 +6,8 @@ The scales are set by hand, to bring each input to about ±1. The shipped weight
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_corridor_agents.policy.calibration import Calibration
 from uav_corridor_agents.search.plan_model import Array
+from uav_corridor_agents.twin_model.calibration import Calibration
 from uav_corridor_agents.twin_model.model import CorrectedModel
 
 Floats = NDArray[np.float32]

@@ -15,6 +15,7 @@ from uav_corridor_agents.search.sizing import drop_seeds, drops_for, fit_to_memo
 from uav_corridor_agents.search.weighted_users import METRICS, WeightedUsers
 from uav_corridor_agents.twin_model.basis import BASIS_SIZE, basis_at
 from uav_corridor_agents.twin_model.pooled import draw_truths
+from uav_corridor_agents.twin_model.radio import RadioTruths
 from uav_corridor_env.simulation.objectives import Objective
 
 _USERS_PER_CELL, _USERS = 300, (8_000, 40_000)
@@ -24,10 +25,17 @@ class CorrectedModel(PlanModel):
     """Features count from `today` [(tilt_deg, power_dbm), BS]. Values are true up to a constant.
 
     `exact` is False if the log rate stands in for an objective that is no mean over users.
+    With `radio`, the air has the truths that logs have left.
     `unit` is what a large change of one cell typically does to the objective.
     """
 
-    def __init__(self, known: Knowledge, rng: np.random.Generator, effort: float) -> None:
+    def __init__(
+        self,
+        known: Knowledge,
+        rng: np.random.Generator,
+        effort: float,
+        radio: RadioTruths | None = None,
+    ) -> None:
         records, uav_weight = known.scenario, known.uav_weight
         self.exact = known.objective.partition(":")[0] in METRICS
         if known.objective.startswith("custom:"):
@@ -37,7 +45,7 @@ class CorrectedModel(PlanModel):
         users = np.clip(_USERS_PER_CELL * records.n_bs, *_USERS) * effort**0.5
         seed = drop_seeds(int(rng.integers(2**32)))[0]
         self.users = WeightedUsers(thinned, objective, seed, drops_for(users, thinned, most_users))
-        self.echo_db = draw_truths(self.users, rng)
+        self.echo_db = draw_truths(self.users, rng, radio)
         self.settings = self.users.settings
 
         self.trials, self.today = LegalTrials(records, rng), self.settings.copy()

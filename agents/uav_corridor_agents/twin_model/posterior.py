@@ -56,6 +56,11 @@ class WeightPosterior:
         grams[:, range(n), range(n)] *= 1 + _JITTER
         self._gp.fit(grams, _OFFSET_VARIANCE, residuals, _LOG_SD, _LOG_BOUNDS, _FIT_EVALUATIONS)
 
+    @property
+    def noise_sd(self) -> float:
+        """Of one measured value, in that value's own unit."""
+        return float(self._unit * np.sqrt(_NOISE_VARIANCE * np.exp(self._gp.logs[-1])))
+
     def weights(self, rng: np.random.Generator, spread: float = 0.0) -> Array:
         """The mean, plus `spread` times a draw's distance from it.
 

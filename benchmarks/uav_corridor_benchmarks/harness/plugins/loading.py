@@ -41,6 +41,7 @@ BUILT_IN = {
     "ridge": ("ridge:Ridge", "the records, plus a linear correction by ridge regression"),
     "twin-bo": ("twin_bo:TwinBO", "the records' planning model, corrected by what it measures"),
     "policy": ("policy:Policy", "a network trained over many towns, which reads the counters"),
+    "calibrated": ("calibrated:Calibrated", "the planner's model, narrowed by five flights"),
     "ppo": ("ppo:PPO", "proximal policy optimization, from Stable-Baselines3 (extra: rl)"),
 }
 

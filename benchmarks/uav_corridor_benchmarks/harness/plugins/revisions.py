@@ -7,6 +7,7 @@ from typing import Any
 REVISIONS = {
     "beam_bo": 1,
     "blind": 1,
+    "calibrated": 1,
     "cma_es": 1,
     "coordinate": 1,
     "fixed_downtilt": 1,
