@@ -121,8 +121,9 @@ class ChanceShortfall(Shortfall):
         return self.chance(settings) >= self.confidence
 
     def settle(self) -> bool:
-        self.confidence = self.chance(self.settings) - NEAR_THE_BEST
-        return self.confidence > NEAR_THE_BEST
+        if (lowered := self.chance(self.settings) - NEAR_THE_BEST) >= 0:
+            self.confidence = lowered
+        return lowered > NEAR_THE_BEST
 
     def confirm(self, failures: int = 0) -> bool:
         found, goal = self._truths.read(Configuration(*self.settings)), self.confidence

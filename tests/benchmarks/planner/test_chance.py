@@ -9,6 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from uav_corridor_agents.twin_model.chance_search import ChanceShortfall
+from uav_corridor_agents.twin_model.truths import truths_of
 from uav_corridor_benchmarks import Task, evaluate, get_task, verdict
 from uav_corridor_benchmarks.cli import main
 from uav_corridor_benchmarks.planner import failure, report
@@ -30,6 +32,8 @@ from uav_corridor_env import (
     Uncertainty,
 )
 from uav_corridor_env.simulation.flying import fly
+from uav_corridor_env.simulation.legal import settings_of
+from uav_corridor_env.simulation.objectives import Objective
 
 REHEARSAL = Path(__file__).parents[3] / "examples/rehearsal"
 TOWN = Scenario(
@@ -83,6 +87,14 @@ def test_the_headline_follows_the_chance_though_the_expected_figure_is_within_it
     assert f"{chance_text(found.chance)} (90% needed)" in found.headline
     assert "near the best chance" in advice(found)
     assert advice(found).endswith("need no flight; a flight along the routes.")
+
+
+def test_a_search_goes_on_from_a_plan_that_has_no_chance():
+    scenario = town(max_uav_outage=0.05, max_cell_rate_loss=0.01, confidence=0.8).scenario
+    model = ChanceShortfall(truths_of(scenario), Objective("log-rate", 0.2), 0, 0.3)
+    model.move_to(settings_of(tilted(bs0=20)))
+    assert not model.settle()
+    assert not model.confirm()
 
 
 def test_without_confidence_it_speaks_of_the_model_and_hints_at_it():
