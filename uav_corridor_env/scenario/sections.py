@@ -59,7 +59,8 @@ def _build_each(build: Callable[[Mapping[str, Any]], Any], name: str, tables: An
         raise InputError(f"{name} is {tables!r}: give a list of tables.")
     built = []
     for i, values in enumerate(tables):
-        with located(f"corridor {i + 1}" if name == "corridors" else f"{name}[{i}]"):
+        is_numbered = name in ("corridors", "measurements")  # from 1, as everywhere else
+        with located(f"{name[:-1]} {i + 1}" if is_numbered else f"{name}[{i}]"):
             built.append(build(_as_table(values)))
     return built
 

@@ -78,7 +78,7 @@ def _recorded(path: Path, task: Task, seed: int, effort: float) -> list[Configur
             for plan in plans:
                 task.scenario.check(plan)
             return plans
-        fault = "holds a search with another task, seed or effort"
+        fault = "holds a search with other measurements, or another task, seed or effort"
     except (ValueError, KeyError, TypeError):
         fault = "is damaged, or is no record of a search"
     raise in_the_way(path, fault)

@@ -67,3 +67,9 @@ def test_equality_follows_the_contents():
 def test_what_does_not_fit_is_refused(keys, message):
     with pytest.raises(InputError, match=message):
         measured(**keys)
+
+
+def test_a_files_measurements_are_counted_from_one(tmp_path):
+    (path := tmp_path / "net.toml").write_text('[[measurements]]\nlog = "flight.csv"\n')
+    with pytest.raises(InputError, match="measurement 1: unknown key 'log'"):
+        Scenario.load(path)

@@ -99,7 +99,9 @@ def _read(
         if own_headers is not None and not (best and names_a_cell_table(best[0][1][0][1])):
             best = _likeliest(tops, guessed) or best or _likeliest(tops, _width)[:1]
         if not best:
-            raise InputError(f"has no header row: start with one such as {example}.")
+            raise InputError(
+                f"has no header row with known names: start with one such as {example}."
+            )
         sheet, ((_, values), *below) = best[0]
         if sheet.title and len(best) > 1:
             raise InputError(
