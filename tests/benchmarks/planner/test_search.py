@@ -142,7 +142,7 @@ def test_of_two_searches_into_one_folder_the_second_is_refused(tmp_path, monkeyp
     monkeypatch.setattr(record, "_find", start_another)
     monkeypatch.setattr(record.output, "_describe", lambda *_: None)
     with ThreadPoolExecutor(1) as pool:
-        plan = record.search_into(tmp_path, SMALL, 0, 0.003, "")
+        [plan] = record.search_into(tmp_path, SMALL, 0, 0.003, "")
     with pytest.raises(InputError, match="another task, seed or effort"):
         second[0].result()
     stored = json.loads((tmp_path / "search.json").read_text())
