@@ -29,7 +29,7 @@ class _Measured(NamedTuple):
 
 
 class Calibrated(Agent):
-    """Logs correct the links in the air, counters where the users are, and values what is left.
+    """Logs correct the links in the air, counters the ground, and values what is left.
 
     Args:
         flights: How many evaluations it makes at most. Each one refits all logs.
@@ -63,7 +63,7 @@ class Calibrated(Agent):
         for each in self._measured:
             calibration.add(each.settings, each.counters)
             feedback.add(each.settings, each.value)
-        users = calibration.weights
+        users = np.where(model.users.in_air, 1, calibration.weights)  # the logs explain the air
         leaders = feedback.weigh(tuned_weights(model, users), users)
         best = ModelSearch(model).improve([settings_of(self._next), *leaders], _SCANS)
         self._next, self._plan = Configuration(*best), Configuration(*feedback.surest(best))
