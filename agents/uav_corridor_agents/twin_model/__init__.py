@@ -1,1 +1,1 @@
-"""The records' planning model, with weights that `twin-bo` and `policy` correct."""
+"""Possible truths around the records, which measurements narrow, and the planning on them."""
