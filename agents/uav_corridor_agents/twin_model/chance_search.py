@@ -12,7 +12,7 @@ from uav_corridor_agents.search.shortfall import MET, Shortfall
 from uav_corridor_agents.search.sizing import drop_seeds
 from uav_corridor_agents.twin_model.truths import PossibleTruths
 from uav_corridor_env import Configuration
-from uav_corridor_env.simulation.legal import outage_threshold_db, settings_of
+from uav_corridor_env.simulation.legal import LegalPlans, outage_threshold_db, settings_of
 from uav_corridor_env.simulation.objectives import Objective
 
 NEAR_THE_BEST = 0.05  # of chance, which a smaller plan may give up if none reaches the confidence
@@ -33,8 +33,20 @@ def plans_with_confidence(
 ) -> list[Configuration]:
     """`FewestChanges.plans`, from the plan that was on the air last."""
     model = ChanceShortfall(truths, objective, seed, max(effort**0.3, 0.3))
+    asked = model.confidence
     start = truths.observations[-1].configuration if truths.observations else None
-    return _FewestByChance(model, objective, seed, _EFFORT * effort, progress).plans(start)
+    plans = _FewestByChance(model, objective, seed, _EFFORT * effort, progress).plans(start)
+    legal = LegalPlans(truths.scenario)
+    # Far from the confidence, the plan with the nearest figures need not have the best chance.
+    chances = {plan: truths.read(plan).chance for plan in plans}
+    first = truths.scenario.baseline if start is None else legal.nearest(start)
+    chances[first] = truths.read(first).chance
+    enough = min(max(chances.values()) - NEAR_THE_BEST - 1e-9, asked)
+    if chances[plans[0]] >= enough:
+        return plans
+    best = next(plan for plan in (first, *plans[1:]) if chances[plan] >= enough)
+    visits = {plan: legal.visited(settings_of(plan)).sum() for plan in chances}
+    return [best, *(plan for plan in plans[1:] if visits[plan] < visits[best])]
 
 
 class _FewestByChance(FewestChanges):

@@ -129,7 +129,7 @@ class PossibleTruths:
             rates_mbps = ground.rates_mbps(*ground.users.no_change(), areas=True)[0]
             losses = np.nan_to_num(1 - rates_mbps / today_mbps) * (plan != scenario.baseline)
             rates_mbps = today_mbps.mean(axis=0) * (1 - losses)
-        outage = spans.mean(axis=0)
+        outage = spans.mean(axis=0).round(9)  # or a fifth may be just over a limit of 20%
         expected = (
             pieces.mean(axis=0),
             outage,

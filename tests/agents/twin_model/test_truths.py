@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from uav_corridor_agents.search import KpiEstimator
+from uav_corridor_agents.search.fewest import FewestChanges
 from uav_corridor_agents.twin_model.flown import Flown
 from uav_corridor_agents.twin_model.truths import PossibleTruths
 from uav_corridor_benchmarks import Task, get_task, search, verdict
@@ -178,3 +179,13 @@ def test_out_of_reach_it_gives_a_small_plan_with_a_fair_chance():
         found = verdict(search(task, effort=0.05), task)
     assert verdict("baseline", task).chance < found.chance < 0.99
     assert found.changed_cells <= 6
+
+
+def test_it_never_gives_a_plan_with_less_chance_than_doing_nothing(monkeypatch):
+    records = town()[1]
+    harmful = turned_up(records, *range(records.n_bs))
+    monkeypatch.setattr(FewestChanges, "plans", lambda *_: [harmful])
+    task = task_of(records, max_uav_outage=0.2, confidence=0.99)
+    assert verdict(harmful, task).chance < verdict("baseline", task).chance - 0.1
+    with pytest.warns(InputWarning):
+        assert search(task, effort=0.05) == records.baseline
