@@ -101,12 +101,14 @@ def _cause(truths: PossibleTruths, found: Outcomes) -> str:
     """What explains most of how the worst excess of outage differs among the truths."""
     limits = truths.airspace.limits
     excess = (found.span_outage - limits)[:, limits < 1].max(axis=1)
-    causes = {
-        "how strong the echoes from buildings are": truths.radio.draws["echo_db"][:, 0],
-        "the cells' load": truths.load_db,
-    }
+    echoes = "how strong the echoes from buildings are"
+    causes = [
+        (echoes, truths.radio.draws["echo_db"][:, 0]),
+        (echoes, truths.sky_errors_db.mean(axis=1)),
+        ("the cells' load", truths.load_db),
+    ]
     explained = {"shadowing and the antennas' aim": _LEAST_EXPLAINED}
-    for name, draws in causes.items():
+    for name, draws in causes:
         if np.ptp(judged := draws[truths.judging]) > 0 and np.ptp(excess) > 0:
-            explained[name] = spearmanr(judged, excess).statistic ** 2
+            explained[name] = explained.get(name, 0) + spearmanr(judged, excess).statistic ** 2
     return max(explained, key=explained.__getitem__)

@@ -116,7 +116,7 @@ def test_the_command_writes_a_plan_once_and_replaces_nobodys(tmp_path, capsys, m
     assert f"{kept['score']:.2f}" in capsys.readouterr().out
     assert "white-box" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
-    monkeypatch.setattr(record, "best_plan", None)
+    monkeypatch.setattr(record, "best_plans", None)
     monkeypatch.setattr(network_report, "write_network_report", lambda *_, **__: None)
     assert main(words) == 0
     assert main([*words, "--seed", "1"]) == 2
