@@ -18,7 +18,7 @@ from uav_corridor_benchmarks.reports.statistics import FAILED, iqm
 from uav_corridor_benchmarks.tasks import SUITES, best_known_score
 from uav_corridor_benchmarks.tasks.scales import Scale
 
-REFERENCE_AGENTS = ("blind", "coordinate", "twin", "vanilla-bo")
+REFERENCE_AGENTS = ("blind", "coordinate", "flip", "ridge", "twin", "uptilts", "vanilla-bo")
 BAND_RESAMPLES = 2000  # enough for a drawing
 # A checkpoint of the baseline must count as reaching it, although it was rounded.
 _ROUNDING = 1e-5
