@@ -155,11 +155,11 @@ class Antenna(Checked):
         pattern_number: ArrayLike = 0,
     ) -> Array:
         """All arguments broadcast. `off_azimuth_deg` is clockwise from the cell's azimuth."""
-        *angles_deg, numbers = np.broadcast_arrays(
-            off_azimuth_deg, elevation_deg, tilt_deg, pattern_number
-        )
-        if not self.measured:
-            return self._idealized_dbi(*(np.asarray(each, np.float64) for each in angles_deg))
+        given_deg = off_azimuth_deg, elevation_deg, tilt_deg
+        *angles_deg, numbers = np.broadcast_arrays(*given_deg, pattern_number)
+        if not self.measured:  # each term on its own axes alone
+            ideal_dbi = self._idealized_dbi(*(np.asarray(each, np.float64) for each in given_deg))
+            return ideal_dbi + np.zeros(numbers.shape) if np.ndim(pattern_number) else ideal_dbi
         if len(self.measured) == 1:
             return self.measured[0].gain_dbi(*angles_deg)
         gain_dbi = np.empty(numbers.shape)
@@ -172,17 +172,20 @@ class Antenna(Checked):
         self, off_azimuth_deg: Array, elevation_deg: Array, tilt_deg: Array
     ) -> Array:
         """TR 38.901 table 7.3-1, tilted; or that element times a vertical half-wavelength array."""
-        off_azimuth_deg = off_azimuth_deg - 360 * np.round(off_azimuth_deg / 360)
-        horizontal_db = 12 * (off_azimuth_deg / self.horizontal_hpbw_deg) ** 2
         if (m := self.elements) == 1:
-            vertical_db = 12 * ((elevation_deg - tilt_deg) / self.vertical_hpbw_deg) ** 2
-            return self.max_gain_dbi - np.minimum(vertical_db + horizontal_db, FLOOR_DB)
-        vertical_db = 12 * (elevation_deg / ARRAY_ELEMENT_HPBW_DEG) ** 2
-        element_dbi = self.max_gain_dbi - np.minimum(vertical_db + horizontal_db, FLOOR_DB)
+            return self._element_dbi(off_azimuth_deg, elevation_deg - tilt_deg)
+        element_dbi = self._element_dbi(off_azimuth_deg, elevation_deg)
         x = np.pi / 2 * (np.sin(np.radians(elevation_deg)) - np.sin(np.radians(tilt_deg)))
         x = np.where(np.abs(np.sin(x)) < 1e-9, 1e-9, x)
         array_gain = np.sin(m * x) ** 2 / (m * np.sin(x) ** 2)
         return element_dbi + 10 * np.log10(np.maximum(array_gain, 1e-10))
+
+    def _element_dbi(self, off_azimuth_deg: Array, above_lobe_deg: Array) -> Array:
+        off_azimuth_deg = off_azimuth_deg - 360 * np.round(off_azimuth_deg / 360)
+        horizontal_db = 12 * (off_azimuth_deg / self.horizontal_hpbw_deg) ** 2
+        hpbw_deg = self.vertical_hpbw_deg if self.elements == 1 else ARRAY_ELEMENT_HPBW_DEG
+        vertical_db = 12 * (above_lobe_deg / hpbw_deg) ** 2
+        return self.max_gain_dbi - np.minimum(vertical_db + horizontal_db, FLOOR_DB)
 
 
 def loose_name(name: str, ending: bool = True) -> str:

@@ -25,6 +25,12 @@ def heading(bearing_rad: float | Array) -> Array:
     return np.stack([np.sin(bearing_rad), np.cos(bearing_rad)], axis=-1)
 
 
+def squared_distances_m2(a_m: Array, b_m: Array) -> Array:
+    """[a, b] of two lists of (x, y)."""
+    east_m, north_m = map(np.subtract.outer, a_m.T, b_m.T)
+    return np.asarray(east_m**2 + north_m**2)
+
+
 def draw_layout(random: RandomState, sites: int | None = None) -> Layout:
     """A patch of a hexagonal grid: ragged, oblong, turned, and with every site out of place."""
     drawn = random.randint(_SITES[0], _SITES[1] + 1)  # in any case: the grid is then the same

@@ -17,7 +17,7 @@ from uav_corridor_env.scenario.uncertainty import Uncertainty
 from uav_corridor_env.towns.cities import CITIES, HEIGHTS_M, City
 from uav_corridor_env.towns.family import Family
 from uav_corridor_env.towns.networks import covers, draw_layout, draw_routes
-from uav_corridor_env.towns.today import in_outage, tuned_for_the_ground
+from uav_corridor_env.towns.today import in_outage, tuned_for_the_ground, tuned_layout
 from uav_corridor_env.towns.traffic import draw_weight
 from uav_corridor_env.towns.truth import draw_maps
 
@@ -59,15 +59,17 @@ def town_of(family: Family, number: int, limits: Limits | None = None) -> Scenar
         corridors=draw_routes(random, layout, _TOWN_ROUTE_HEIGHTS_M),
     )
     limits, errors = limits or _limits(records, town_is_capped(number)), family.uncertainty
-    # Today's brackets follow from today's tilts, so those are tuned with each bracket from level.
-    level = tuple(replace(cell, tilt_deg=0) for cell in records.cells)
-    unset = replace(records, layout=replace(layout, cells=level), limits=limits)
-    maps = draw_maps(deepcopy(random), unset, errors)
-    today = tuned_for_the_ground(records, maps) if errors.tuned_for_the_ground else records
-    today = replace(today, channel=None, limits=limits)
-    if today._brackets:
-        maps = draw_maps(random, today, errors)
-    return replace(today, channel=Channel(maps=maps))
+    if limits.remote_downtilt_deg is None:
+        maps = draw_maps(random, records, errors)
+        layout = tuned_layout(records, maps) if errors.tuned_for_the_ground else layout
+    else:
+        if errors.tuned_for_the_ground:
+            # Today's brackets follow from today's tilts, so those are tuned with each from level.
+            level = tuple(replace(cell, tilt_deg=0) for cell in records.cells)
+            unset = replace(records, layout=replace(layout, cells=level), limits=limits)
+            layout = tuned_layout(records, draw_maps(deepcopy(random), unset, errors))
+        maps = draw_maps(random, replace(records, layout=layout, limits=limits), errors)
+    return replace(records, layout=layout, limits=limits, channel=Channel(maps=maps))
 
 
 def town_is_capped(number: int) -> bool:

@@ -1,13 +1,15 @@
 """Today's settings: tuned for the ground users on the maps' own points, with no noise."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from uav_corridor_env.files.gain_maps import GainMaps
-from uav_corridor_env.scenario import Channel, Configuration, Scenario
+from uav_corridor_env.scenario import Channel, Configuration, Layout, Scenario
 from uav_corridor_env.scenario.bounds import BASELINE_TILT_DEG, OUTAGE_THRESHOLD_DB
+from uav_corridor_env.towns.compiled import Ground, fill_snr, retune
 
 Array = NDArray[np.float64]
 
@@ -21,12 +23,17 @@ _LEAST_GAIN = 1e-5  # far above any processor's rounding
 
 def tuned_for_the_ground(network: Scenario, maps: GainMaps) -> Scenario:
     """`network` with `maps` as its channel, and today's settings tuned to them."""
+    return replace(network, layout=tuned_layout(network, maps), channel=Channel(maps=maps))
+
+
+def tuned_layout(network: Scenario, maps: GainMaps) -> Layout:
+    """The network's cells, with the settings that suit the ground users on `maps`."""
     today = _best_for_the_ground(network, maps)
     cells = tuple(
         replace(cell, tilt_deg=today.tilt_deg[bs], power_dbm=today.power_dbm[bs])
         for bs, cell in enumerate(network.cells)
     )
-    return replace(network, layout=replace(network.layout, cells=cells), channel=Channel(maps=maps))
+    return replace(network.layout, cells=cells)
 
 
 def _best_for_the_ground(network: Scenario, maps: GainMaps) -> Configuration:
@@ -35,37 +42,39 @@ def _best_for_the_ground(network: Scenario, maps: GainMaps) -> Configuration:
     points = points[:: -(-len(points) // _MOST_POINTS)]
     weight = np.ones(len(points)) if maps.weight is None else maps.weight[points]
     users = weight / weight.sum() * network.n_gues
-    snr = _full_power_snr(network, maps, points)
+    snr = _FullPowerSnr(network, maps, points)
     low_dbm, high_dbm = network.power_bounds_dbm
-    lowest, highest = (0, round(low_dbm - high_dbm)), (len(_TILTS_DEG) - 1, 0)
-    # [cell, (index of the tilt, dB from full power)]
-    chosen = np.tile([_TILTS_DEG.searchsorted(BASELINE_TILT_DEG), 0], (network.n_bs, 1))
-    now = snr[:, chosen[0, 0]].astype(np.float64)
-    serving, each_point = now.argmax(axis=0), np.arange(len(points))
+    last_tilt, most_cut_db = len(_TILTS_DEG) - 1, round(high_dbm - low_dbm)
+    powers = _ratio(-np.arange(most_cut_db + 1.0)).astype(np.float64)
+
+    @cache
+    def trials(tilt: int, cut_db: int) -> NDArray[np.int64]:
+        """[(index of the tilt, dB below full power), trial], each once."""
+        moved = ((tilt, cut_db) + _MOVES * (1, -1)).clip(0, (last_tilt, most_cut_db))
+        return np.array([*dict.fromkeys(map(tuple, moved.tolist()))]).T.copy()
+
+    start = int(_TILTS_DEG.searchsorted(BASELINE_TILT_DEG))
+    chosen = [(start, 0)] * network.n_bs
+    now = np.array([snr.with_tilts(bs, [start])[start] for bs in range(network.n_bs)], np.float64)
+    strongest, serving = now.max(axis=0), now.argmax(axis=0).astype(np.uint64)
     for _ in range(_MOST_SWEEPS):
-        before, total = chosen.copy(), now.sum(axis=0)
-        for bs in range(network.n_bs):
-            total -= now[bs]
-            now[bs] = 0
-            serving[serving == bs] = now[:, serving == bs].argmax(axis=0)
-            rival = now[serving, each_point]
-            trials = (chosen[bs] + _MOVES).clip(lowest, highest)
-            own = snr[bs, trials[:, 0]] * _ratio(trials[:, 1:]).astype(np.float64)
-            servers, signal = np.where(own > rival, bs, serving), np.maximum(own, rival)
-            values = _mean_log_rate(signal / (1 + total + own - signal), servers, users)
-            best = np.rint((values - values[0]) / _LEAST_GAIN).argmax()
-            chosen[bs], now[bs], serving = trials[best], own[best], servers[best]
-            total += now[bs]
-        if (chosen == before).all():
+        before, ground = chosen.copy(), Ground(now, now.sum(axis=0), strongest, serving, users)
+        for bs, setting in enumerate(before):
+            tilts, cuts_db = trials(*setting)
+            own = snr.with_tilts(bs, tilts.tolist())
+            best = retune(ground, bs, own, tilts, powers[cuts_db], _LEAST_GAIN * network.n_gues)
+            chosen[bs] = tilts.item(best), cuts_db.item(best)
+        if chosen == before:
             break
-    return Configuration(_TILTS_DEG[chosen[:, 0]], high_dbm + chosen[:, 1])
+    tilts, cuts_db = np.array(chosen).T
+    return Configuration(_TILTS_DEG[tilts], high_dbm - cuts_db)
 
 
 def in_outage(network: Scenario, maps: GainMaps, points: NDArray[np.intp]) -> NDArray[np.bool_]:
     """At each of `points`, without fading. The network has settings from `tuned_for_the_ground`."""
-    today = network.baseline
+    today, full = network.baseline, _FullPowerSnr(network, maps, points)
     tilts = _TILTS_DEG.searchsorted(today.tilt_deg)
-    snr = _full_power_snr(network, maps, points)[np.arange(network.n_bs), tilts].astype(np.float64)
+    snr = np.array([full.with_tilts(bs, [t])[t] for bs, t in enumerate(tilts)], np.float64)
     snr *= _ratio(today.power_dbm - network.radio.max_power_dbm)[:, None]
     signal = snr.max(axis=0)
     return signal / (1 + snr.sum(axis=0) - signal) < 10 ** (OUTAGE_THRESHOLD_DB / 10)
@@ -76,23 +85,24 @@ def _ratio(level_db: Array) -> NDArray[np.float32]:
     return np.exp(level_db * (np.log(10) / 10)).astype(np.float32)
 
 
-def _full_power_snr(
-    network: Scenario, maps: GainMaps, points: NDArray[np.intp]
-) -> NDArray[np.float32]:
-    """[cell, each of _TILTS_DEG, point]"""
-    place = np.interp(_TILTS_DEG, maps.tilt_deg, np.arange(len(maps.tilt_deg)))
-    below = np.minimum(place.astype(int), len(maps.tilt_deg) - 2)
-    share = (place - below)[:, None]
-    budget_db = network.radio.max_power_dbm - network.radio.noise_dbm
-    snr = np.empty((network.n_bs, len(_TILTS_DEG), len(points)), np.float32)
-    for bs, cell_db in enumerate(maps.gain_db):
-        gain_db = np.fmax(cell_db[: below[-1] + 2, points], -200).astype(np.float64)
-        snr[bs] = _ratio(budget_db + (1 - share) * gain_db[below] + share * gain_db[below + 1])
-    return snr
+class _FullPowerSnr:
+    """Worked out when it is first asked for, as half of it never is."""
 
+    def __init__(self, network: Scenario, maps: GainMaps, points: NDArray[np.intp]) -> None:
+        place = np.interp(_TILTS_DEG, maps.tilt_deg, np.arange(len(maps.tilt_deg)))
+        self._below = np.minimum(place.astype(int), len(maps.tilt_deg) - 2)
+        self._share = place - self._below
+        self._budget_db = network.radio.max_power_dbm - network.radio.noise_dbm
+        self._gain_db, self._points = maps.gain_db, points.astype(np.uint64)
+        self._snr = np.empty((network.n_bs, len(_TILTS_DEG), len(points)), np.float32)
+        self._known: set[tuple[int, int]] = set()
 
-def _mean_log_rate(sinr: Array, servers: NDArray[np.intp], users: Array) -> Array:
-    """Of each row [trial, point], without fading. A user shares its cell with the expected load."""
-    loads = (np.bincount(row, users) for row in servers)
-    sharing = [load @ np.log1p(load) for load in loads]
-    return (np.log(np.log1p(sinr)) @ users - sharing) / users.sum()
+    def with_tilts(self, bs: int, tilts: list[int]) -> NDArray[np.float32]:
+        """[each of _TILTS_DEG, point], in which the rows `tilts` are filled."""
+        for tilt in tilts:
+            if (bs, tilt) not in self._known:
+                self._known.add((bs, tilt))
+                sides_db = self._gain_db[bs, self._below[tilt] :]
+                share, out = self._share[tilt], self._snr[bs, tilt]
+                fill_snr(out, sides_db, share, self._points, self._budget_db)
+        return self._snr[bs]

@@ -4,7 +4,7 @@ docs/operator-suite.md gives each size's source or reason.
 """
 
 import math
-from functools import partial
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,13 +13,14 @@ from numpy.random import RandomState
 from numpy.typing import NDArray
 
 from uav_corridor_env.files.gain_maps import GainMaps
-from uav_corridor_env.scenario import Route, Scenario
+from uav_corridor_env.scenario import Antenna, Route, Scenario
 from uav_corridor_env.scenario.geometry import direction_of, seen_from_panel
 from uav_corridor_env.scenario.regions import GUE_HEIGHT_M, MIN_GUE_DISTANCE_M
 from uav_corridor_env.scenario.uncertainty import Uncertainty
 from uav_corridor_env.simulation import reference
+from uav_corridor_env.towns.compiled import add_array_gain, phases, round_into
 from uav_corridor_env.towns.family import NO_ECHO_DB
-from uav_corridor_env.towns.networks import heading
+from uav_corridor_env.towns.networks import heading, squared_distances_m2
 from uav_corridor_env.towns.traffic import draw_weight
 
 Array = NDArray[np.float64]
@@ -71,15 +72,15 @@ def _fields(random: RandomState, shape: tuple[int, int], spacing_m: float, sites
 
 def _ground(random: RandomState, sites_m: Array, margin_m: float) -> _Patch:
     """A square grid over the area that the records' users fill."""
-    outward = heading(np.radians(np.arange(5, 360, 10))).T
-    reach_m = (sites_m @ outward).max(axis=0) + margin_m
+    outward = heading(np.radians(np.arange(5, 360, 10)))
+    reach_m = (sites_m @ outward.T).max(axis=0) + margin_m
     low_m, high_m = sites_m.min(axis=0) - margin_m, sites_m.max(axis=0) + margin_m
     # A town fills about three quarters of its box.
     spacing_m = round(math.sqrt(0.75 * np.prod(high_m - low_m) / _GROUND_POINTS))
     east_m, north_m = (np.arange(a, b, spacing_m) for a, b in zip(low_m, high_m, strict=True))
     xy_m = np.stack(np.meshgrid(east_m, north_m, indexing="ij"), axis=-1).reshape(-1, 2)
-    inside = ((xy_m @ outward - reach_m).round(3) < 0).all(axis=1)
-    inside &= ((xy_m[:, None] - sites_m) ** 2).sum(axis=2).min(axis=1) >= MIN_GUE_DISTANCE_M**2
+    inside = (outward @ xy_m.T - reach_m[:, None]).max(axis=0).round(3) < 0
+    inside &= squared_distances_m2(sites_m, xy_m).min(axis=0) >= MIN_GUE_DISTANCE_M**2
     normal = _fields(random, (len(east_m), len(north_m)), spacing_m, len(sites_m))
     return _Patch(np.c_[xy_m, np.full(len(xy_m), GUE_HEIGHT_M)][inside], normal[inside])
 
@@ -105,7 +106,7 @@ def _gains_db(
     """[cell, tilt, point]"""
     from scipy.special import ndtr  # only towns need it, and start-up stays short
 
-    east_m, north_m, up_m = (points.position_m[:, None] - masts_m).transpose(2, 0, 1)
+    east_m, north_m, up_m = map(np.subtract.outer, points.position_m.T, masts_m.T)
     distance_m, bearing_deg, elevation_deg = direction_of(east_m, north_m, up_m)
     unused = np.zeros_like(distance_m)  # nobody is indoors, and the kernel adds the fading
     drop = reference.Drop(
@@ -126,28 +127,58 @@ def _gains_db(
     offsets_db = random.normal(0, errors.gain_error_db, records.n_bs)
     air, mirror_db = _mirrors_db(random, records, errors, masts_m, points, distance_m)
     gain_db = np.empty((records.n_bs, len(TILTS_DEG), len(distance_m)), np.float32)
-    for bs, (turned_deg, leaning_deg) in enumerate(aims_deg):
-        site, azimuth_deg = bs // 3, records.cells[bs].azimuth_deg
-        off_deg = (bearing_deg[:, site] - azimuth_deg - turned_deg + 180) % 360 - 180
-        antenna_dbi = partial(_antenna_dbi, records, bs, leaning_deg)
-        level_db = antenna_dbi(off_deg, elevation_deg[:, site]) - loss_db[:, site]
-        echo_db = antenna_dbi(off_deg[air], -elevation_deg[air, site]) + mirror_db[:, site]
-        level_db[:, air] = 10 * np.log10(10 ** (level_db[:, air] / 10) + 10 ** (echo_db / 10))
-        steps = np.rint((level_db + offsets_db[bs]) * _GAIN_STEPS_PER_DB)
-        gain_db[bs] = steps / _GAIN_STEPS_PER_DB
+    for site in range(len(masts_m)):
+        direct = _Rays(records.antenna, elevation_deg[:, site], -loss_db[:, site])
+        mirrored = _Rays(records.antenna, -elevation_deg[air, site], mirror_db[:, site])
+        for bs in range(3 * site, 3 * site + 3):
+            (turned_deg, leaning_deg), azimuth_deg = aims_deg[bs], records.cells[bs].azimuth_deg
+            off_deg = bearing_deg[:, site] - azimuth_deg - turned_deg
+            level_db = _levels_db(records, bs, leaning_deg, direct, off_deg)
+            if len(air):
+                echo_db = _levels_db(records, bs, leaning_deg, mirrored, off_deg[air])
+                both = 10 ** (level_db[:, air] / 10) + 10 ** (echo_db / 10)
+                level_db[:, air] = 10 * np.log10(both)
+            round_into(gain_db[bs], level_db, offsets_db[bs], _GAIN_STEPS_PER_DB)
     return gain_db
 
 
-def _antenna_dbi(
-    records: Scenario, bs: int, leaning_deg: float, off_deg: Array, elevation_deg: Array
+class _Rays:
+    """From one mast to some points. `path_db` is their gain without the antenna's."""
+
+    def __init__(self, antenna: Antenna, elevation_deg: Array, path_db: Array) -> None:
+        self.antenna, self.elevation_deg, self.path_db = antenna, elevation_deg, path_db
+
+    @cached_property
+    def _phases(self) -> Array:
+        return phases(self.antenna.elements, self.elevation_deg)
+
+    def levels_db(self, off_deg: Array, tilts_deg: Array) -> Array:
+        """[tilt, point]: `Antenna.gain_dbi` and the path, but far quicker for an array."""
+        antenna, m = self.antenna, self.antenna.elements
+        if antenna.measured or m == 1:
+            return antenna.gain_dbi(off_deg, self.elevation_deg, tilts_deg[:, None]) + self.path_db
+        element_db = antenna._element_dbi(off_deg, self.elevation_deg) + self.path_db
+        levels_db = np.empty((len(tilts_deg), len(off_deg)))
+        add_array_gain(m, phases(m, tilts_deg), self._phases, element_db, levels_db)
+        return levels_db
+
+
+def _levels_db(
+    records: Scenario, bs: int, leaning_deg: float, rays: _Rays, off_deg: Array
 ) -> Array:
     """[tilt, point]. A tilt's error adds to its electrical part, and so moves no bracket."""
-    tilts_deg = TILTS_DEG[:, None]
-    if records._brackets:
-        bracket_deg = records._brackets.downtilt_deg(bs, tilts_deg)
-        off_deg, elevation_deg = seen_from_panel(off_deg, elevation_deg, bracket_deg)
-        tilts_deg = tilts_deg + bracket_deg
-    return records.antenna.gain_dbi(off_deg, elevation_deg, tilts_deg + leaning_deg)
+    if not records._brackets:
+        return rays.levels_db(off_deg, TILTS_DEG + leaning_deg)
+    brackets_deg, rows = np.unique(
+        records._brackets.downtilt_deg(bs, TILTS_DEG), return_inverse=True
+    )
+    seen_deg = seen_from_panel(off_deg, rays.elevation_deg, brackets_deg[:, None])
+    levels_db = np.empty((len(TILTS_DEG), len(off_deg)))
+    for i, (turned_deg, raised_deg) in enumerate(zip(*seen_deg, strict=True)):
+        tilts_deg = TILTS_DEG[rows == i] + brackets_deg[i] + leaning_deg
+        rotated = _Rays(records.antenna, raised_deg, rays.path_db)
+        levels_db[rows == i] = rotated.levels_db(turned_deg, tilts_deg)
+    return levels_db
 
 
 def _mirrors_db(
