@@ -49,14 +49,14 @@ class UAVCorridorTownEnv(gym.Env[NDArray[np.float32], NDArray[np.float32]]):
         self._episodes = TownEpisodes(self._rules, 1)
 
     def _begun(self) -> TownEpisodes:
-        if not self._episodes.towns:
+        if not self._episodes.numbers:
             raise gym.error.ResetNeeded("no town has been drawn: call reset.")
         return self._episodes
 
     @property
     def records(self) -> Scenario:
         """This episode's town as its operator has it on record, which is not the truth."""
-        return self._begun().towns[0].records
+        return self._begun().town(0).records
 
     @property
     def configuration(self) -> Configuration:
@@ -87,7 +87,10 @@ class UAVCorridorTownEnv(gym.Env[NDArray[np.float32], NDArray[np.float32]]):
         return episodes.observe()[0], reward, False, truncated, self._info()
 
     def _info(self) -> dict[str, Any]:
-        return {"town": self._episodes.towns[0].number, "objective": self._episodes.values.item()}
+        return {"town": self._episodes.numbers[0], "objective": self._episodes.values.item()}
+
+    def close(self) -> None:
+        self._episodes.close()
 
     def render(self) -> Any:
         if self.render_mode is None:

@@ -1,55 +1,33 @@
-"""A batch of episodes, each in a town of its own, and the pool of towns that a process shares."""
+"""A batch of episodes, each in a town of its own."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from uav_corridor_env.envs.cell_rows import COLUMNS, COUNTER_NAMES, FACTS, cell_rows, recorded
+from uav_corridor_env.envs.cell_rows import COLUMNS, COUNTER_NAMES, FACTS, cell_rows
 from uav_corridor_env.envs.episodes import BaseRules, check_options, episode_seed, not_finite
+from uav_corridor_env.envs.town_pool import Town, pooled_town, release
 from uav_corridor_env.errors import InputError, check_integer
 from uav_corridor_env.scenario import Configuration
 from uav_corridor_env.scenario.fields import integer, sequence
 from uav_corridor_env.scenario.sections import keys_of
 from uav_corridor_env.simulation.kernel.rates import GOALS
 from uav_corridor_env.simulation.kernel.sinr import simulate
-from uav_corridor_env.simulation.kernel.tables import build_tables
-from uav_corridor_env.simulation.legal import LegalPlans
 from uav_corridor_env.simulation.simulator import _NO_USERS
 from uav_corridor_env.towns.family import Family
-from uav_corridor_env.towns.operators import FIRST_TRAINING_TOWN, town_of
+from uav_corridor_env.towns.operators import FIRST_TRAINING_TOWN
 
 Array = NDArray[np.float64]
 
 MOST_CELLS = 60
 OPTIONS = ("towns", "budget", "drops_per_step", "render_mode", *keys_of(Family))
 town_number = integer(0, 2**63 - 1)
-_STANDARD = Family()
+_KEPT_TOWNS = 384  # of a pool. More would overflow the cache, and every reset would write to it
 _UAV_WEIGHT = 0.2
 _LARGEST_STEPS = np.array([[40.0], [6.0]])  # of the tilt and the power: from end to end
-
-
-class Town:
-    """Of the truth, only the kernel's tables are kept: half the size of the maps."""
-
-    def __init__(self, number: int, family: Family) -> None:
-        truth = town_of(family, number)
-        self.number, self.family, self.records = number, family, replace(truth, channel=None)
-        self.legal, self.tables = LegalPlans(truth), build_tables(truth)[0]
-        self.facts, self.n_bs = recorded(self.records), truth.n_bs
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return pooled_town, (self.number, self.family)
-
-
-_pool = cache(Town)
-
-
-def pooled_town(number: int, family: Family = _STANDARD) -> Town:
-    return _pool(number, family)
 
 
 class TownRules(BaseRules):
@@ -106,7 +84,8 @@ class TownEpisodes:
 
     def __init__(self, rules: TownRules, count: int) -> None:
         self.rules = rules
-        self.towns: dict[int, Town] = {}
+        self.numbers: dict[int, int] = {}
+        self._towns: dict[int, Town] = {}
         self.facts = np.zeros((count, FACTS, MOST_CELLS))
         self.settings = np.zeros((count, 2, MOST_CELLS))
         self.counters = np.zeros((count, len(COUNTER_NAMES), MOST_CELLS))
@@ -114,13 +93,30 @@ class TownEpisodes:
         self.steps = np.zeros(count, np.int64)
         self.values = np.zeros(count)
 
+    def town(self, entry: int) -> Town:
+        if entry not in self._towns:
+            self._towns[entry] = pooled_town(self.numbers[entry], self.rules.family)
+        return self._towns[entry]
+
+    def close(self) -> None:
+        """Give back the towns' memory. An episode that goes on fetches its town again."""
+        self._towns.clear()
+        release()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_towns": {}}
+
     def begin(
         self, entry: int, seed: int | None, generator: np.random.Generator, number: Any = None
     ) -> Evaluation:
         """Go to town `number`, or to one from the pool. Gives the evaluation of today there."""
+        place = 0
         if number is None:
-            number = self.rules.towns[int(generator.integers(len(self.rules.towns)))]
-        self.towns[entry] = own = pooled_town(town_number("town", number), self.rules.family)
+            place = int(generator.integers(len(self.rules.towns)))
+            number = self.rules.towns[place]
+        number = town_number("town", number)
+        own = pooled_town(number, self.rules.family, keep=place < _KEPT_TOWNS)
+        self.numbers[entry], self._towns[entry] = number, own
         self.facts[entry] = self.counters[entry] = self.settings[entry] = 0
         self.facts[entry, :, : own.n_bs] = own.facts
         self.seeds[entry] = episode_seed(seed, generator)
@@ -134,13 +130,13 @@ class TownEpisodes:
 
     def prepare(self, entry: int, changes: Array) -> Evaluation:
         """The next step's evaluation: `simulate` it, and then `keep` it."""
-        own = self.towns[entry]
+        own = self.town(entry)
         wanted = (self.settings[entry] + changes)[:, : own.n_bs]
         settings = own.legal.to_settings(own.legal.to_action(wanted))
         return self._evaluation(entry, settings, self.steps.item(entry) + 1)
 
     def _evaluation(self, entry: int, settings: Array, step: int) -> Evaluation:
-        own, drops = self.towns[entry], self.rules.drops_per_step
+        own, drops = self.town(entry), self.rules.drops_per_step
         means, counters = np.empty((1, 4)), np.empty((1, len(COUNTER_NAMES), own.n_bs))
         batch = settings[None], self.seeds[entry : entry + 1], np.array([step * drops]), drops
         run = partial(simulate, *own.tables, *batch, GOALS["log-rate"], means, _NO_USERS, counters)
@@ -160,4 +156,4 @@ class TownEpisodes:
         return cell_rows(self.facts, self.settings, self.counters).reshape(len(self.steps), -1)
 
     def configuration(self, entry: int) -> Configuration:
-        return Configuration(*self.settings[entry, :, : self.towns[entry].n_bs])
+        return Configuration(*self.settings[entry, :, : self.town(entry).n_bs])

@@ -59,9 +59,13 @@ class UAVCorridorTownVectorEnv(BatchEnv):
             self._episodes.keep(run)
 
     def _info_columns(self) -> dict[str, Any]:
-        towns = self._episodes.towns
-        numbers = [towns[entry].number if entry in towns else 0 for entry in range(self.num_envs)]
+        numbers = [self._episodes.numbers.get(entry, 0) for entry in range(self.num_envs)]
         return {"town": np.array(numbers), "objective": self._episodes.values}
 
     def _scenario_at(self, entry: int) -> Scenario:
-        return self._episodes.towns[entry].records
+        return self._episodes.town(entry).records
+
+    def close_extras(self, **kwargs: Any) -> None:
+        super().close_extras(**kwargs)
+        if hasattr(self, "_episodes"):
+            self._episodes.close()

@@ -1,0 +1,93 @@
+"""Built towns, kept in the user's cache folder, where all processes share one copy of each.
+
+Any file may be deleted or damaged at any time: that costs the time to build its town again.
+"""
+
+import hashlib
+import os
+import pickle
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from platformdirs import user_cache_path
+
+from uav_corridor_env.errors import InputError
+from uav_corridor_env.files.writing import write_atomically
+
+MOST_BYTES = 4 * 10**9
+_WORD = 8
+
+
+def _code_digest() -> str:
+    """Of all that a town depends on, so that other code never gets this code's towns."""
+    total = hashlib.sha256(" ".join(map(version, ("numba", "numpy", "scipy", "shapely"))).encode())
+    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
+        total.update(path.read_bytes())
+    return total.hexdigest()
+
+
+_CODE = _code_digest()  # now, since the files may change while this process runs
+
+
+def _path(key: str) -> Path:
+    name = hashlib.sha256(f"{_CODE}{key}".encode()).hexdigest()[:32]
+    return user_cache_path("uav-corridor") / "towns" / name
+
+
+def _checksum(data: NDArray[np.uint8], path: Path) -> bytes:
+    """A sum of words, since a CRC would take longer than a reset. It depends on the name too."""
+    total = int(data.view(np.uint64).sum()) + int(path.name, 16)
+    return (total % 256**_WORD).to_bytes(_WORD, "little")
+
+
+def load(key: str) -> Any:
+    """What was stored under `key`, or None."""
+    path = _path(key)
+    try:
+        data = np.fromfile(path, np.uint8)
+        if data[-_WORD:].tobytes() != _checksum(data[:-_WORD], path):
+            return None
+    except (OSError, ValueError):
+        return None
+    with suppress(OSError):
+        os.utime(path)
+    pickled, sizes = pickle.loads(data.data)
+    ends = -_WORD - np.cumsum([0, *(size + -size % _WORD for size in sizes)])
+    buffers = [data[start:][:size].data for start, size in zip(ends[1:], sizes, strict=True)]
+    return pickle.loads(pickled, buffers=buffers)
+
+
+def store(key: str, town: object) -> bool:
+    """Whether it could be stored. The files that were used longest ago make room.
+
+    A file is a pickle, its arrays from last to first, and the checksum. So loading copies no array.
+    """
+    path, buffers = _path(key), list[pickle.PickleBuffer]()
+    pickled = pickle.dumps(town, protocol=5, buffer_callback=buffers.append)
+    arrays = [each.raw() for each in buffers]
+    parts: list[Any] = [pickle.dumps((pickled, [*map(len, arrays)])), *reversed(arrays)]
+    data = bytearray().join(each for part in parts for each in (part, bytes(-len(part) % _WORD)))
+    data += _checksum(np.frombuffer(data, np.uint8), path)
+    try:
+        write_atomically(path, data)  # type: ignore[arg-type]
+        _trim(path.parent)
+    except (OSError, InputError):
+        return False
+    return True
+
+
+def _trim(folder: Path) -> None:
+    files = []
+    for path in folder.iterdir():
+        with suppress(OSError):  # another process was first
+            status = path.stat()
+            files.append((status.st_mtime, status.st_size, path))
+    total = 0
+    for _, size, path in sorted(files, reverse=True):
+        total += size
+        if total > MOST_BYTES:
+            path.unlink(missing_ok=True)
