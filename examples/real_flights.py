@@ -1,4 +1,4 @@
-"""Run `calibrate` on the public Malaysian flights, unedited. See docs/calibrate.md.
+"""Run `calibrate` on the public Malaysian flights, unedited. See docs/measurements.md.
 
 python examples/real_flights.py FOLDER heights   # every fifth height is held out
 python examples/real_flights.py FOLDER blocks    # blocks of 200 m are

@@ -46,7 +46,10 @@ _PACKED = ("packed_version", "gain_codes", "gain_relative")
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class GainMaps:
-    """Checked, read-only arrays. Two maps are equal if their `digest`s are."""
+    """Checked, read-only arrays. Two maps are equal if their `digest`s are.
+
+    That is a SHA-256 of the tilts, points, gains and weights, and not of the file's bytes.
+    """
 
     tilt_deg: NDArray[np.float64]  # [tilt], rising; negative is down
     x_m: NDArray[np.float64]  # [point]

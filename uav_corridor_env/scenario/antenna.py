@@ -119,6 +119,8 @@ class Antenna(Checked):
     """Every cell's antenna. With several `elements`, the array sets the vertical beamwidth.
 
     A measured `pattern` replaces that model. So do `patterns`, of which each cell names one.
+    `gain_dbi` is in the panel's own frame, and takes a cell's entry of `pattern_numbers`.
+    `Scenario.antenna_gain_dbi` also follows the bracket.
     """
 
     max_gain_dbi: float = checked(number(-10, 40), 8.0)

@@ -42,7 +42,9 @@ class Channel:
 
     `maps` is the path of their file, the name of a packaged city, or a `GainMaps`. With a
     `digest`, as `to_dict` gives it, they may be absent: the scenario then describes a run, and
-    cannot be simulated. Two channels are equal if their maps are.
+    cannot be simulated. Two channels are equal if their maps are. `Scenario.from_dict` looks for
+    them by digest in memory, and then by name. An environment's spec holds their path, and workers
+    are sent their bytes once.
     """
 
     maps: str | os.PathLike[str] | GainMaps

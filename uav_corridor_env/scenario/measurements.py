@@ -49,6 +49,8 @@ class Measurement(Checked):
     `flight` is a drone's or a car's log, and one of it and `counters` may be left out. `height_m`
     replaces the log's heights, and `ground_altitude_m` is taken off them. `columns` gives the
     files' headers for our names. The files are read once, by the scenario that is given them.
+    Its equality and digest follow what they hold, and `to_dict` and pickles carry the readings.
+    In that scenario, `notes` says how much of each file is used, and why not the rest.
     """
 
     flight: _Path | Flight | None = checked(_path_or(Flight), None)

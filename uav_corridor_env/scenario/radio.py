@@ -38,5 +38,7 @@ class Radio(Checked):
 
 @dataclass(frozen=True, kw_only=True)
 class Ground(Checked):
+    """A drop has `users_per_sector` ground users for each cell, fixed cells included."""
+
     users_per_sector: float = checked(number(0, MAX_USERS), 15.0)
     indoor_share: float = checked(number(0, 1), 0.0)

@@ -17,7 +17,7 @@ _MAP_REACH_M = 60.0
 # strong mirrors.
 _TELLING_DB, _LOUD = 12.0, Errors(9.0, 1.0, 0.0, 0.0, 0.0, 0.0, -7.0, 0.0, 0.0, 0.0)
 _LINKS_AT_ONCE = 200_000
-_STRONG_DB, _LOST_FOR_HALF_TRUST = 6.0, 0.04  # chosen on real flights: docs/calibrate.md
+_STRONG_DB, _LOST_FOR_HALF_TRUST = 6.0, 0.04  # chosen on real flights: docs/measurements.md
 
 
 class Boxes(NamedTuple):

@@ -54,6 +54,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--json", action="store_true", help="print the figures as JSON")
     add_out_folder(parser, "a picture of each flight", otherwise="no pictures")
+    parser.epilog = (
+        "Checked logs take the columns of the scenario's last log, unless that has counters. The "
+        "JSON has the model's rmse_db and bias_db, on readings averaged in squares of 10 m, and "
+        "coverage_90, the share within its 90 percent intervals. Its rivals are kriging_rmse_db "
+        "(each cell alone, with the best of 27 kernels), constant_rmse_db (each cell's mean) and "
+        "uncalibrated_rmse_db (the records, with one offset). held_out is 'logs' or 'blocks', and "
+        "fitted_readings, held_out_readings and held_out_cells are counts. Each of the suspicions "
+        "has a kind, the cells' bs and a text."
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:

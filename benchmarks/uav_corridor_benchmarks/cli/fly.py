@@ -22,6 +22,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--out", metavar="DIR", type=Path, required=True, help="for flight.csv and counters.csv"
     )
     add_task_options(parser)
+    parser.epilog = (
+        "The task or scenario plays the truth. The drone flies each centre line at 10 m/s, or to "
+        "and fro over an area for about 10 km at most, with a sample a second and 3 m of GPS "
+        "error on each axis. The log lists the 8 strongest cells within 20 dB of the best. RSRP "
+        "is in whole dB, with 1.5 dB of noise and an offset of up to 5 dB that is fixed for the "
+        "network. The SINR has 1 dB of noise. Without gain maps, shadowing and line of sight are "
+        "correlated over 50 m, and are the same on every flight. Counters are means over 100 "
+        "drops of all users, with the scenario's own load."
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -29,6 +29,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", metavar="FILE.toml", type=Path, required=True, help="the scenario, a new file"
     )
+    parser.epilog = (
+        "A bare tilt that is positive is taken for a downtilt. Tilts count tenths of a degree if "
+        "all are whole and the median of those that are not 0 is 20 or more; a second tilt column "
+        "then does too if it has multiples of 5, and one reaches 10. A power without a unit is in "
+        "watts if one is above 55, or if all are multiples of 10, or of 5 with one below 30. A "
+        "reference signal's power is taken if there is no other. A map's grid is taken for the "
+        "route's UTM zone, if that puts the cells near it. The band with most cells near the "
+        "routes is kept. A large network is cut at 1 km from them, or further to reach three "
+        "sites. What cannot be guessed is written as '?'. Then, and whenever the draft does not "
+        "load yet, the exit status is 2."
+    )
 
 
 @keeping_workbooks()  # the table is read to draft the scenario, and again to load it

@@ -37,6 +37,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_integer(parser, "--seed", 0, "of the agent and its drops")
     add_out_folder(parser, "the plan and its report")
     add_task_options(parser)
+    parser.epilog = "If the agent fails, runs.csv says why, there is no plan, and the status is 1."
     add_campaign_options(parser)
 
 

@@ -12,7 +12,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_integer(parser, "--seeds", 3, "runs of each method")
     add_out_folder(parser, "the tables, the plot and the configurations; runs there are kept")
     add_task_options(parser)
-    parser.epilog = "--uav-weight changes no run: it picks one configuration from each front."
+    parser.epilog = (
+        "--uav-weight changes no run: it picks one configuration from each front. The folder gets "
+        "pareto.md and the plot; hypervolume.csv, with that pick and its score for each run; and "
+        "fronts.csv, with the held-out and estimated values of each file in configurations/. The "
+        "same command, also with more --seeds, keeps the runs in records/ and does the rest."
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:

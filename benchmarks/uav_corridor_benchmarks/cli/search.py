@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="X",
         type=float,
         default=1.0,
-        help="the amount of work: 2 takes about twice as long as 1 (default: 1)",
+        help="0.001 to 10,000: 2 is about twice as much work as 1 (default: 1)",
     )
     add_integer(parser, "--seed", 0, "of the search and its drops")
     add_out_folder(parser, "the plan and its report")

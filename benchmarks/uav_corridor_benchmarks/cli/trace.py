@@ -44,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="M",
         type=float,
         nargs="*",
-        help="the planes in the air (default: from the scenario's corridors)",
+        help="the planes in the air (default: the corridors', or steps of up to 30 m)",
     )
     group.add_argument(
         "--tilts",
@@ -72,6 +72,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     ):
         purpose += f" (default: {getattr(Settings, key):g})"
         group.add_argument(flag, dest=key, metavar=metavar, type=float, help=purpose)
+    parser.epilog = (
+        "More tilts need no more rays. More rays take more time and memory, and leave less noise "
+        "and fewer holes. Planes stay 3 m from every antenna's height, since level rays never "
+        "cross a level plane. Threads race, so even one seed does not give the same bits twice. "
+        "Finished masts are kept in FILE.npz.masts, so the same command resumes; you may delete "
+        "that folder afterwards. --out replaces only traced maps. If LLVM is not found, name its "
+        "library in DRJIT_LIBLLVM_PATH."
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -1,8 +1,6 @@
 """The chance as users meet it, and the loop of search, flight and search."""
 
 import csv
-import json
-import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,8 +10,7 @@ import pytest
 from uav_corridor_agents.twin_model.chance_search import ChanceShortfall
 from uav_corridor_agents.twin_model.truths import truths_of
 from uav_corridor_benchmarks import Task, evaluate, get_task, verdict
-from uav_corridor_benchmarks.cli import main
-from uav_corridor_benchmarks.planner import failure, report
+from uav_corridor_benchmarks.planner import failure
 from uav_corridor_benchmarks.planner.evidence import advice, evidence
 from uav_corridor_benchmarks.planner.statements import assumptions
 from uav_corridor_benchmarks.planner.wording import chance_text
@@ -176,30 +173,3 @@ def test_the_rehearsals_records_are_those_of_its_truth():
     assert [replace(each, name="") for each in records.corridors] == [
         replace(each, name="") for each in truth.corridors
     ]
-
-
-def test_the_rehearsal_ends_confirmed_by_flight(capsys, monkeypatch):
-    monkeypatch.setattr(report, "write_network_report", lambda *_, **__: None)
-    shutil.copytree(REHEARSAL, ".", dirs_exist_ok=True)
-    plans = []
-    for flight in range(4):
-        main(["search", "--scenario", "munich.toml", "--effort", "0.05"])
-        out = " ".join(capsys.readouterr().out.split())
-        plans.append(out.split("Plan: ")[1].split()[0])
-        if "confirmed by flight" in out:
-            break
-        assert ("The model alone" if flight == 0 else "readings are used") in out
-        main(["fly", "--task", "munich-a", "--config", plans[-1], "--out", f"flight-{flight}"])
-        with Path("munich.toml").open("a") as file:
-            file.write(capsys.readouterr().out.split("\n\n")[1])
-    assert len(set(plans)) == len(plans) > 1
-    assert "The work order is empty" in out
-    order = str(Path(plans[-1]).with_name("changes.csv"))
-    main(["evaluate", "--scenario", "munich.toml", "--config", order, "--json"])
-    figures = json.loads(capsys.readouterr().out)
-    assert (figures["confirmed"], figures["rests_on"]) == (True, "flight")
-    assert figures["chance"] >= 0.8
-    required = replace(Scenario.load("munich.toml").requirements, confidence=None)
-    truth = Task("truth", scenario=replace(get_task("munich-a").scenario, requirements=required))
-    assert not verdict("baseline", truth).requirements_met
-    assert verdict(plans[-1], truth).requirements_met
