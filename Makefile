@@ -1,4 +1,4 @@
-# `make test` and `make bench` each work alone: they first set up .venv from constraints.txt.
+# `make test`, `make bench` and `make docs` each work alone: they first set up .venv from constraints.txt.
 
 PYTHON ?= python3
 SEEDS ?= 3
@@ -7,7 +7,7 @@ PY := .venv/bin/python
 # The install compiles no bytecode. If Python kept none either, every process would start slowly.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: test test-lowest bench venv
+.PHONY: test test-lowest bench docs venv
 .NOTPARALLEL:
 
 test: venv
@@ -34,6 +34,10 @@ bench: venv
 		--seeds $(SEEDS) --out out/bench >/dev/null
 	$(PY) -m uav_corridor_benchmarks bench --task town-0 --agents paper-bo,random,tpe,cma,3gpp \
 		--budget 150 --seeds $(SEEDS) --out out/bench
+
+docs: venv
+	@$(call install,.[docs])
+	$(PY) docs/site/make_site.py
 
 # A .venv without a working pip was cut off while it was made, or has lost its Python.
 venv:

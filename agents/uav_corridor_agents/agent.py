@@ -15,7 +15,11 @@ class Agent(ABC):
     """An optimizer. The runner calls `ask` and `tell` in turn until the budget is spent.
 
     Options are keyword arguments of `__init__`. Take all randomness from `self.rng` or
-    `problem.seed`. Lines added to `self.events` are kept in the run's record.
+    `problem.seed`. `tell` keeps `self.best_configuration` and `self.best_value`. Lines added to
+    `self.events` are kept in the run's record.
+
+    `informed = True` gives it `problem.knowledge`. `uses_counters = True` does so too, and gives
+    `tell` the `counters`. `uses_flights = True` adds the `flight` to those. Reports show the kind.
     """
 
     informed: ClassVar[bool] = False  # True gives `problem.knowledge`, and is shown in reports

@@ -24,7 +24,8 @@ class Evaluator(Protocol):
     def __call__(self, vector: ArrayLike | Configuration | Sequence[Configuration], /) -> Any:
         """Spend one evaluation on a point of [0, 1]^dim, and get a float. Higher is better.
 
-        A matrix, or a list of points, is evaluated row by row, and gives an array.
+        A `Configuration` works too. A matrix, or a list of points, is evaluated row by row, and
+        gives an array. A batch that passes the budget is evaluated up to it.
         """
 
     @property

@@ -27,7 +27,10 @@ from uav_corridor_env.simulation.legal import LegalPlans, settings_of
 
 @dataclass(frozen=True, kw_only=True)
 class Knowledge:
-    """What an operator knows of the network. `scenario` is the records as a whole."""
+    """What an operator knows of the network. `scenario` is the records as a whole.
+
+    `baseline` is today's settings. `wrap_shifts_m` is where a wrapped grid repeats, or else empty.
+    """
 
     cells: tuple[Cell, ...]
     antenna: Antenna
@@ -68,6 +71,8 @@ class Problem:
     A *vector* is a point of the unit cube [0, 1]^dim: the tunable tilts, then their powers. Every
     vector stands for a legal plan. Under `limits`, the bounds enclose all cells' legal settings,
     and `nearest_legal` mends a `Configuration` that was built by hand.
+
+    `start` is today's settings under limits, and otherwise 0° and full power.
     """
 
     budget: int
@@ -113,6 +118,7 @@ class Problem:
 
     @property
     def dim(self) -> int:
+        """The length of a vector."""
         return 2 * len(self.tunable_bs)
 
     def to_configuration(self, vector: ArrayLike) -> Configuration:
@@ -133,6 +139,7 @@ class Problem:
         return Configuration(*settings)
 
     def to_vector(self, configuration: Configuration) -> NDArray[np.float64]:
+        """The inverse of `to_configuration`."""
         settings = settings_of(configuration)
         if self._legal is not None:
             return (self._legal.to_action(settings).ravel() + 1) / 2
@@ -152,7 +159,21 @@ class Problem:
         return Configuration(*settings)
 
     def menu(self, up_tilts_deg: Sequence[float] = UP_TILTS_DEG) -> Menu:
-        """A few legal settings for each tunable cell, for an optimizer of categories."""
+        """A few legal settings for each tunable cell, for an optimizer of categories.
+
+        Choice 0 is the setting of `start`. Next come `up_tilts_deg`, at full power or as near as
+        the limits allow, if the cell can turn above the horizon. If it cannot, or if `max_visits`
+        limits how many do, the last are its lowest and its full power. No setting is listed twice.
+
+        The menu has:
+            sizes, settings            each cell's number of choices, and their (tilt, power)
+            to_configuration(choices)  a legal plan: beyond max_changed_cells or max_visits,
+                                       cells stay as they are, in an order that the seed draws
+            to_choices(configuration)  each cell's nearest choice
+            changes(choices, cell, choice)
+                                       a list of the choices with that one changed: one entry,
+                                       or at a limit one for each cell that can make room
+        """
         return Menu(self, up_tilts_deg)
 
     @cached_property

@@ -29,10 +29,15 @@ def bench(
 
     `agents` is the text of `--agents`, or one or several names, classes, functions or `AgentSpec`s.
     `seeds` is a count, or the seeds themselves. The folder `out`, if given, receives the records,
-    runs.csv and the report, and the runs that it already holds are not done again.
-    With `clip`, a proposal out of bounds is clipped to them instead of failing its run.
+    runs.csv and the report, and the runs that it already holds are not done again. With `clip`, a
+    proposal out of bounds is clipped to them instead of failing its run.
 
-    The runs come seed by seed, then task by task. A failed one has an `error` and no `score`.
+    `workers` runs are done at a time: by default, one for each core of this machine, or of the Dask
+    cluster at the address `scheduler`. `timeout_s` limits a run's wall-clock time. `progress` draws
+    a bar, if standard error is a terminal.
+
+    The runs come seed by seed, then task by task. A failed one raises nothing: it is logged, and
+    has an `error` and no `score`.
     """
     jobs = plan_jobs(agents, task, budget, seeds)
     execution: dict[str, Any] = {"workers": workers, "timeout_s": timeout_s, "scheduler": scheduler}

@@ -53,8 +53,12 @@ def test_each_target_installs_what_it_needs_once(checkout):
     assert "-m venv" not in asked
     assert "-c constraints.txt -e .[dev]\n" in asked
     assert "-m pytest" in asked
-    for target in ("test", "bench"):
+    for target in ("test", "bench", "docs"):
         assert "pip install" not in make(checkout, target)[1]
+
+
+def test_the_site_needs_only_its_own_extra(checkout):
+    assert "-e .[docs]\ndocs/site/make_site.py\n" in make(checkout, "docs")[1]
 
 
 def test_new_pins_or_a_copied_checkout_install_again(checkout):

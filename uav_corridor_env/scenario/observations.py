@@ -73,7 +73,8 @@ class Flight(_Arrays):
 
     The readings of one `sample` were listed together, so a cell that is not among them was weaker.
     `bs` is -1 for a cell on the same channel that the scenario lacks. `rsrp_dbm` has an unknown
-    offset from the model's levels.
+    offset from the model's levels. The place has the errors of GPS, and `sinr_db` is the serving
+    cell's, as the modem reports it.
     """
 
     sample: NDArray[np.int64]  # rising from 0, in the order of the log

@@ -13,7 +13,10 @@ load_share = number(0, 1, "a share: 0.5 is 50%")
 
 @dataclass(frozen=True, kw_only=True)
 class Radio(Checked):
-    """`load` scales the interference that a cell causes, unless the cell has a load of its own."""
+    """The band, the users' receivers, and the range of each cell's power.
+
+    `load` scales the interference that a cell causes, unless the cell has a load of its own.
+    """
 
     carrier_ghz: float = checked(number(0.5, 100, "the bands that TR 38.901 covers, in GHz"), 2.0)
     bandwidth_mhz: float = checked(number(0.1, 2000), 10.0)

@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True, eq=False)
 class Counters:
-    """Arrays over all BSs, fixed ones included, from an evaluation's own drops.
+    """What each cell reports: arrays over all BSs, fixed ones included.
 
     Users are a mean per drop. SINRs and rates are means over the users that the cell served in all
-    of those drops, and 0 if there were none.
+    of those drops, and 0 if there were none. They come from an evaluation's own drops, so they are
+    as noisy as its value, which they do not change.
     """
 
     gue_users: NDArray[np.float64]

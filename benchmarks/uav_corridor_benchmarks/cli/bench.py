@@ -11,6 +11,10 @@ from uav_corridor_env.errors import check_integer
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "The exit status is 0 if every run finished, 1 if a run failed or the disk did, "
+        "2 for bad input or a cluster out of reach, and 130 after Ctrl-C."
+    )
     parser.add_argument(
         "--agents",
         metavar="A,B",

@@ -8,6 +8,10 @@ from uav_corridor_benchmarks.cli.options import add_out_folder
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = (
+        "The same command resumes. If a run fails, the table that needs it is not written, and the "
+        "exit status is 1. A file of yours is never replaced: the command stops before any run."
+    )
     add_out_folder(
         parser,
         "the figures, tables and records; runs there are kept",
@@ -16,7 +20,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--quick",
         action="store_true",
-        help="a few seeds and settings, in a few minutes; figures and tables go to DIR/quick",
+        help="a few seeds and settings, in a few minutes; it shares the full form's records, "
+        "and its figures and tables go to DIR/quick",
     )
     add_campaign_options(parser)
 

@@ -36,6 +36,15 @@ def check_agent(
     `agent` is anything that names one, as for a benchmark. It is run six to eight times for
     `budget` evaluations; the default task has fixed cells. Say `deterministic=True` of a method
     that draws no random numbers, and so rightly ignores its seed. `clip` is as for `bench`.
+
+    It finds:
+        whatever would fail a run, with your line
+        simulations outside the budget, of the task's network or of gym.make's default
+        two runs with one seed that differ, as when state is kept in a class or module
+        two seeds that give one run
+        use of a global random generator
+        a recommend() that fails before the first tell, or that changes the search
+        minimizing, if the agent reacts to values within the budget and uses no counters
     """
     task, budget = get_task(task), check_integer("budget", budget, 1)
     clip = check_flag("clip", clip)

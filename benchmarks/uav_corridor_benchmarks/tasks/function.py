@@ -74,5 +74,14 @@ def _as_array(x: ArrayLike) -> NDArray[np.float64]:
 
 
 def as_function(task: str | Task = "paper", seed: int = 0) -> TaskFunction:
-    """`f(x)` is one noisy evaluation of a vector, `f(X)` one for each row, `f.score(x)` a score."""
+    """A task as a noisy function `f` on the unit cube, for any script. Higher is better.
+
+    `f(x)` is one evaluation of a vector, and `f(X)` one for each row, made on all cores.
+    `f.score(x)` is the held-out score, `f.evaluations` the count so far, and `f.problem` says what
+    a vector stands for.
+
+    Evaluation k meets the same drops as in a benchmark run with that seed, alone or in a batch. No
+    budget is enforced, and nothing is recorded. The operator's records are
+    `get_task(task).records`.
+    """
     return TaskFunction(get_task(task), check_integer("seed", seed, 0, FIRST_RESERVED_SEED - 1))

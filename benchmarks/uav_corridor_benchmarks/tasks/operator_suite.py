@@ -61,9 +61,13 @@ def operator_task(name: str) -> Task:
 
 
 def town_task(number: int, *, name: str | None = None, **family: Any) -> Task:
-    """Town `number` of one's own family: `uncertainty`, `sites`, `carrier_ghz` and `antenna`.
+    """Town `number` of one's own family. Without a `name`, it is `town-N` and a digest.
 
-    Without a `name`, it is `town-N` and a digest of those options.
+    The family's options are:
+        uncertainty  an Uncertainty: how far the truth is from the records
+        sites        4 to 50, of three cells each; by default 7 to 20, by the town
+        carrier_ghz  2 by default
+        antenna      any Antenna with at most one pattern; by default of 10 elements
     """
     check_options(family, keys_of(Family))
     own, standard = Family.of(**family), f"town-{check_integer('number', number, 0)}"

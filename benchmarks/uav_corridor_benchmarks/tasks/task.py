@@ -15,8 +15,12 @@ from uav_corridor_env.simulation.objectives import Objective, ObjectiveSpec
 class Task:
     """What is optimized. Runs are comparable only if `name` and `version` are equal.
 
+    `scenario` is the paper's by default. `objective` is a name or a function of a one-drop
+    `Sample`, and `uav_weight` is λ. An evaluation averages `drops_per_evaluation` drops. With
+    `hidden_maps`, the scenario's gain maps are a truth that is kept from informed agents, which
+    otherwise know the whole scenario.
+
     A built-in task's version is a number. Any other's is a digest of its contents.
-    With `hidden_maps`, the scenario's gain maps are a truth that its operator does not know.
     """
 
     name: str

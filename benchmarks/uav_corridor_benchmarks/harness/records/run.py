@@ -12,7 +12,24 @@ from uav_corridor_env import Configuration
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    """One agent on one task with one seed. A failed run has an `error`, and no `summary`."""
+    """One agent on one task with one seed. A failed run has an `error`, and no `summary`.
+
+    A record stores these fields under the same names:
+        scenario         whole, as Scenario.to_dict gives it
+        agent            the label; agent_source is its origin
+        options          one that JSON cannot hold is stored as its name and a digest
+        versions         of Python and the libraries, where the run was done
+        error            a line with the cause, and then the traceback
+        evaluations      below the budget if the agent stopped early or failed
+        checkpoints      pairs of evaluations and the recommendation's score then
+        recommendation   the final tilt_deg and power_dbm
+        summary          its score, SINR, rates, outage and the BSs' roles
+        baseline         the same of today's settings
+        best_known       the same of the best-known plan, if the task has a scale
+        events           the lines that the agent logged
+
+    The others are as the columns of runs.csv.
+    """
 
     task: str
     task_version: str

@@ -42,7 +42,7 @@ def load_runs(folder: Folder) -> list[Run]:
 
 
 def load_trace(folder: Folder, run: Run) -> Trace:
-    """Every evaluation of `run`."""
+    """Every evaluation of `run`: `values`, and `tilt_deg` and `power_dbm` as [evaluation, BS]."""
     path = record_path(folder, run)
     try:
         return read_trace(path)
