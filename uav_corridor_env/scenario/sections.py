@@ -47,7 +47,8 @@ def _as_table(values: object) -> Mapping[str, Any]:
 
 
 def _build(kind: Any, values: Mapping[str, Any]) -> Any:
-    check_keys(values, keys_of(kind) + ["mechanical_downtilt_deg"] * (kind is Cell))
+    remarks = [field.name for field in dataclasses.fields(Cell) if not field.compare]
+    check_keys(values, keys_of(kind) + remarks * (kind is Cell))
     for field in dataclasses.fields(kind):
         if field.default is dataclasses.MISSING and field.name not in values:
             raise InputError(f"{field.name} is missing: add it.")

@@ -284,3 +284,15 @@ def test_a_height_margin_needs_room_somewhere(load_toml):
         load(2, 20)
     with pytest.raises(InputError, match=r"every UAV above 300 m.* at most 20"):
         load(280, 300)
+
+
+def test_an_inline_cell_takes_the_names_that_logs_use(tmp_path):
+    path = tmp_path / "inline.toml"
+    cell = '[[layout.cells]]\nsite = "A"\nx_m = 0\ny_m = 0\nheight_m = 25\nazimuth_deg = 0\n'
+    rest = "[[corridors]]\nwaypoints_m = [[0, 0, 80], [500, 0, 80]]\n"
+    path.write_text(f'{cell}pci = 109\nearfcn = 1300\nenodeb_id = 7\ncell_id = "01"\n{rest}')
+    (named,) = Scenario.load(path).cells
+    assert (named.pci, named.earfcn, named.enodeb_id, named.cell_id) == (109, 1300, 7, "01")
+    path.write_text(f"{cell}pci = 2000\n{rest}")
+    with pytest.raises(InputError, match="pci is 2000"):
+        Scenario.load(path)
