@@ -25,10 +25,14 @@ cells = "cells.csv"
 carrier_ghz = 2.6
 """
 
+if len(sys.argv) < 3 or not re.fullmatch(r"heights|blocks|\d+", sys.argv[2]):
+    sys.exit(f"Give the folder of the flights, and what to hold out.\n\n{__doc__}")
 folder, split = Path(sys.argv[1]).resolve(), sys.argv[2]
 # A flight's height is only in its file's name, as in 70m.csv.
 names = ((re.search(r"(\d+)m", path.name), path) for path in folder.glob("*.csv"))
 flights = sorted((int(found[1]), path) for found, path in names if found)
+if not flights:
+    sys.exit(f"{folder} has no flight such as 70m.csv: give the folder that holds the logs.")
 if split == "blocks":
     checked = []
 elif split == "heights":

@@ -64,3 +64,13 @@ def test_the_script_checks_and_compares(tmp_path):
     output = subprocess.check_output(command, cwd=tmp_path, encoding="utf-8")
     assert output.startswith("No fault found.")
     assert len(re.findall(r": -?\d+\.\d\d dB$", output, re.M)) == 4
+
+
+@pytest.mark.parametrize("words", [[], ["."], [".", "hieghts"], [".", "heights"]])
+def test_the_real_flights_say_what_they_need(words, tmp_path):
+    command = [sys.executable, ROOT / "examples" / "real_flights.py", *words]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
+    assert done.returncode == 1
+    assert "the folder" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert not [*tmp_path.iterdir()]
