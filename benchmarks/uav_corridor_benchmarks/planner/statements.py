@@ -14,7 +14,7 @@ from uav_corridor_benchmarks.planner.verdict import (
     worst_stretch,
 )
 from uav_corridor_benchmarks.planner.wording import cell_and_site, rate_text
-from uav_corridor_benchmarks.planner.work_order import changes_between, on_air, visits_of
+from uav_corridor_benchmarks.planner.work_order import changes_between, on_air
 from uav_corridor_benchmarks.tasks import Task
 from uav_corridor_env import Configuration, Scenario, Uncertainty
 from uav_corridor_env.simulation.legal import outage_threshold_db
@@ -74,8 +74,12 @@ def model_note(scenario: Scenario) -> str | None:
 
 
 def tilt_warning(scenario: Scenario, plan: Configuration) -> str | None:
-    """For a plan that moves a bracket, where the simulation does not rotate the panel."""
-    if _rotates(scenario) or not (visits := visits_of(scenario, plan)):
+    """For a plan that has yet to move a bracket, where the simulation does not rotate the panel."""
+    from_today, from_now = (
+        {each.bs for each in changes_between(scenario, start, plan) if each.needs_visit == "yes"}
+        for start in (scenario.baseline, on_air(scenario))
+    )
+    if _rotates(scenario) or not (visits := len(from_today & from_now)):
         return None
     needed = f"this plan needs a visit to {visits:,} cell{'s' * (visits > 1)}"
     if scenario._brackets:

@@ -12,7 +12,7 @@ from uav_corridor_agents.twin_model.truths import truths_of
 from uav_corridor_benchmarks import Task, evaluate, get_task, verdict
 from uav_corridor_benchmarks.planner import failure
 from uav_corridor_benchmarks.planner.evidence import advice, evidence
-from uav_corridor_benchmarks.planner.statements import assumptions
+from uav_corridor_benchmarks.planner.statements import assumptions, tilt_warning
 from uav_corridor_benchmarks.planner.wording import chance_text
 from uav_corridor_benchmarks.planner.work_order import changes_csv, work_order
 from uav_corridor_benchmarks.tasks.scoring import Scorer
@@ -164,6 +164,14 @@ def test_a_work_order_that_a_measurement_names_stays():
         evaluate(plan, task, "plan")
     assert path.read_bytes() == before
     assert "The work order is empty" in Path("plan/report.html").read_text("utf-8")
+
+
+def test_a_visit_that_was_made_is_not_asked_for_again():
+    plan, more = tilted(bs0=5), tilted(bs0=5, bs3=5)
+    assert "a visit to 1 cell," in tilt_warning(TOWN, plan)
+    flown = replace(TOWN, measurements=[counted(plan)])
+    assert tilt_warning(flown, plan) is tilt_warning(flown, TOWN.baseline) is None
+    assert "a visit to 1 cell," in tilt_warning(flown, more)
 
 
 def test_the_rehearsals_records_are_those_of_its_truth():
