@@ -68,9 +68,12 @@ def write_results(
         f"{hypervolume(trade_off.baseline[None], trade_off.reference):.4g}."
     )
     table = _summary(figures, uav_weight)
-    caption = "Each line is one run's front on held-out drops. Faint marks fell behind it."
-    folder, title = Folder(out), f"Fronts after {trade_off.budget:,} evaluations"
-    picture = folder.picture("fronts", title, caption, _draw, trade_off, fronts, height_in=5.6)
+    caption = (
+        f"Each line is one run's front after {trade_off.budget:,} evaluations, on held-out drops. "
+        "Faint marks fell behind it."
+    )
+    folder = Folder(out)
+    picture = folder.picture("fronts", "", caption, _draw, trade_off, fronts, height_in=5.6)
     folder.page("pareto", _TITLE, [rule, table, picture])
     return document.terminal([rule, table])
 
