@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from uav_corridor_benchmarks.planner.verdict import verdict_on
+from uav_corridor_benchmarks.planner.verdict import kpis_of_all, verdict_on
 from uav_corridor_benchmarks.planner.wording import chance_text
 from uav_corridor_benchmarks.planner.work_order import visits_of
 from uav_corridor_benchmarks.tasks import Task
@@ -19,6 +19,7 @@ def choice_table(
     """A column for each plan, with `plan` last, and a row for each figure. Empty for one plan."""
     if not alternatives:
         return []
+    kpis_of_all(task, [plan, *alternatives])  # in one pass
     chosen = verdict_on(task, plan)
     labels = ["chance"] * (chosen.chance is not None) + [each.label for each in chosen.findings]
     columns = [["visits to masts", "cells changed", "requirements", *labels, "file"]]

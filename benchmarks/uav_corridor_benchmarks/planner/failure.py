@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_corridor_benchmarks.planner.verdict import confidence_of, estimator_for, kpis_of
-from uav_corridor_benchmarks.tasks import HELD_OUT_SEED, Task
-from uav_corridor_env import Configuration, Simulator
-from uav_corridor_env.simulation.legal import LegalPlans, outage_threshold_db, settings_of
+from uav_corridor_benchmarks.tasks import Task
+from uav_corridor_env import Configuration
+from uav_corridor_env.simulation.legal import LegalPlans, settings_of
 
 # Far below the noise at any distance, yet within the range of the kernel's single precision.
 _OFF_DBM = -90.0
@@ -42,13 +42,5 @@ def outage_without(
     task: Task, plan: Configuration, cells: Sequence[int], share: float = 1
 ) -> NDArray[np.float64]:
     """The worst corridor's with each of `cells` off, on a `share` of the verdict's UAVs."""
-    scenario, estimator = task.scenario, estimator_for(task)
-    airspace, uavs = estimator.airspace, np.ceil(share * estimator.uavs).astype(np.int64)
-    sky, outage = Simulator(airspace.sky(uavs)), []
-    for bs in cells:
-        settings, seeds, first_drops, drops = sky._batch_of_one(plan, HELD_OUT_SEED, 1, 0)
-        settings[0, 1, bs] = _OFF_DBM  # after the check, which allows no such power
-        (sample,) = sky._sample_batch(settings, seeds, first_drops, drops, np.empty((1, 4)))
-        pieces = airspace.by_piece(sample.sinr_db < outage_threshold_db(scenario), uavs)
-        outage.append(airspace.by_span(pieces)[: len(scenario.corridors)].max())
-    return np.array(outage)
+    outages = estimator_for(task).outages([_without(plan, bs) for bs in cells], share)
+    return np.array([spans[: len(task.scenario.corridors)].max() for _, spans in outages])

@@ -1,8 +1,8 @@
 """One pass over a plan's held-out drops, which its summary and its figures share."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,8 +27,21 @@ class HeldOut:
     north_m: NDArray[np.float32]
 
 
-def held_out(task: Task, configuration: Configuration) -> HeldOut:
-    return _simulated(scorer_for(task), configuration)
+_latest: dict[tuple[Scorer, Configuration], HeldOut] = {}
+
+
+def held_out(task: Task, configuration: Configuration, samples: Sequence[Sample] = ()) -> HeldOut:
+    """`samples` spare the simulation, if they are all of the held-out drops."""
+    key = (scorer := scorer_for(task)), configuration
+    if (found := _latest.pop(key, None)) is None:
+        whole = sum(each.drops for each in samples) == scorer.drops
+        # A sample keeps all that is asked of it, so each is copied and then let go.
+        given = map(copy, samples) if whole else scorer.samples(configuration)
+        found = _reduced(scorer, configuration, given)
+    _latest[key] = found
+    for earlier in [*_latest][:-2]:  # today's and a plan's stay
+        _latest.pop(earlier, None)
+    return found
 
 
 def as_reported(task: Task, configuration: Configuration, summary: Summary) -> Summary:
@@ -42,13 +55,12 @@ def as_reported(task: Task, configuration: Configuration, summary: Summary) -> S
     return summary
 
 
-@lru_cache(maxsize=2)  # today's and a plan's
-def _simulated(scorer: Scorer, configuration: Configuration) -> HeldOut:
+def _reduced(scorer: Scorer, configuration: Configuration, given: Iterable[Sample]) -> HeldOut:
     scenario, kept = scorer.task.scenario, []
 
     def samples() -> Iterator[Sample]:
         users, (x_m, y_m) = 0, scenario.centre_m
-        for sample in scorer.samples(configuration):
+        for sample in given:
             if users < _KEPT_USERS:
                 rows = [sample.sinr_db, sample.rate_mbps, sample.x_m - x_m, sample.y_m - y_m]
                 kept.append(np.array(rows, np.float32).reshape(len(rows), sample.drops, -1))

@@ -1,11 +1,15 @@
 """The folder of one plan, where nothing that the command did not make is replaced."""
 
 import hashlib
+import sys
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+from tqdm import tqdm
+
 from uav_corridor_benchmarks.planner.alternatives import file_name
+from uav_corridor_benchmarks.planner.preparation import prepare
 from uav_corridor_benchmarks.planner.work_order import changes_csv
 from uav_corridor_benchmarks.tasks import Task
 from uav_corridor_env import Configuration, InputError
@@ -21,6 +25,8 @@ from uav_corridor_env.files.writing import (
 CONFIG, CHANGES, MAP_LAYER, REPORT = "config.csv", "changes.csv", "plan.geojson", "report.html"
 _NETWORK_REPORT = '<meta name="generator" content="uav-corridor network report'
 _EVALUATION_REPORT = _NETWORK_REPORT + ', evaluate"'
+_PROGRESS = "report {percentage:3.0f}%|{bar}| {elapsed}"
+_DRAWING_SHARE = 0.3  # of the time, roughly
 
 
 def check_folder(folder: Path, resumed: bool) -> None:
@@ -81,24 +87,31 @@ def _describe(
     from uav_corridor_benchmarks.planner.map_layer import map_layer
     from uav_corridor_benchmarks.planner.report import write_network_report
 
-    changes, layer = changes_csv(task, plan), map_layer(task, plan)
+    with tqdm(total=1.0, bar_format=_PROGRESS, disable=None, leave=False, mininterval=0) as bar:
+        prepare(task, plan, alternatives, lambda share: bar.update(share * (1 - _DRAWING_SHARE)))
+        changes, layer = changes_csv(task, plan), map_layer(task, plan)
+        with tqdm.external_write_mode(sys.stderr):  # these may warn
+            _write_beside(task, folder, changes, layer)
+        write_network_report(
+            task,
+            plan,
+            folder / REPORT,
+            title=f"{task.name}: {title}",
+            note=note,
+            command=command,
+            changes_digest=_digest(changes),
+            layer_digest=_digest(layer) if layer else "",
+            alternatives=alternatives,
+        )
+
+
+def _write_beside(task: Task, folder: Path, changes: bytes, layer: bytes | None) -> None:
     if not _is_measured(task, folder / CHANGES):
         _write_unless_edited(folder / CHANGES, changes)
     if layer is not None:
         _write_unless_edited(folder / MAP_LAYER, layer)
     elif is_own(folder / MAP_LAYER):  # of the report that is about to be replaced
         (folder / MAP_LAYER).unlink()
-    write_network_report(
-        task,
-        plan,
-        folder / REPORT,
-        title=f"{task.name}: {title}",
-        note=note,
-        command=command,
-        changes_digest=_digest(changes),
-        layer_digest=_digest(layer) if layer else "",
-        alternatives=alternatives,
-    )
 
 
 def _is_measured(task: Task, path: Path) -> bool:

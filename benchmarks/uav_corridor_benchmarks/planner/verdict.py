@@ -1,6 +1,7 @@
 """Whether a plan keeps to a scenario's limits and meets its requirements, and with what chance."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -8,9 +9,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from uav_corridor_agents.search import KpiEstimator, Kpis, check_size
+from uav_corridor_agents.search import Kpis, check_size
 from uav_corridor_agents.search.airspace import Span
 from uav_corridor_agents.twin_model.truths import MEMORY_SHARE, Outcomes, truths_of
+from uav_corridor_benchmarks.planner.shared_drops.estimator import SharedEstimator
 from uav_corridor_benchmarks.planner.wording import cell_label, chance_text, rate_text
 from uav_corridor_benchmarks.tasks import HELD_OUT_SEED, Task, scorer_for
 from uav_corridor_benchmarks.tasks.summary import PERCENTILE_USERS
@@ -117,19 +119,22 @@ class Verdict:
 
 
 @lru_cache(maxsize=2)
-def estimator_for(task: Task, share: float = 1) -> KpiEstimator:
+def estimator_for(task: Task, share: float = 1) -> SharedEstimator:
     """On the task's held-out drops, or a `share` of them."""
     drops = min(scorer_for(task).drops, math.ceil(PERCENTILE_USERS / task.scenario.n_users))
     drops = max(1, round(drops * share))
-    return KpiEstimator(task.scenario, HELD_OUT_SEED, drops, share, stretches=True)
+    return SharedEstimator(task.scenario, HELD_OUT_SEED, drops, share, stretches=True)
 
 
-@lru_cache(maxsize=32)
 def kpis_of(task: Task, configuration: Configuration) -> Kpis:
+    return kpis_of_all(task, [configuration])[0]
+
+
+def kpis_of_all(task: Task, plans: Sequence[Configuration]) -> list[Kpis]:
     """With a confidence, as expected over the possible truths; else on the model."""
-    if confidence_of(task.scenario) is not None and (found := outcomes_of(task, configuration)):
-        return found.kpis
-    return estimator_for(task).read(configuration)
+    if confidence_of(task.scenario) is None:
+        return estimator_for(task).read_all(plans)
+    return [found.kpis for plan in plans if (found := outcomes_of(task, plan))]
 
 
 @lru_cache(maxsize=32)
@@ -150,7 +155,7 @@ def confidence_of(scenario: Scenario) -> float | None:
 def verdict_on(task: Task, configuration: Configuration) -> Verdict:
     scenario, legal, findings = task.scenario, LegalPlans(task.scenario), []
     if (required := scenario.requirements) is not None:
-        today, plan = (kpis_of(task, each) for each in (scenario.baseline, configuration))
+        today, plan = kpis_of_all(task, [scenario.baseline, configuration])
         if (most := required.max_uav_outage) is not None:
             findings.append(_outage(scenario, today, plan, most, False, False))
             if required.height_margin_m:

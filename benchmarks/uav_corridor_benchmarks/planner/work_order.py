@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from uav_corridor_agents.search import Kpis, apply_order
-from uav_corridor_benchmarks.planner.verdict import confidence_of, estimator_for, kpis_of
+from uav_corridor_benchmarks.planner.verdict import confidence_of, estimator_for, kpis_of_all
 from uav_corridor_benchmarks.tasks import Task, scorer_for
 from uav_corridor_benchmarks.tasks.scoring import Scorer
 from uav_corridor_env import Cell, Configuration, Scenario
@@ -177,28 +177,41 @@ def changes_csv(task: Task, plan: Configuration) -> bytes:
 
 
 def work_order(task: Task, plan: Configuration) -> WorkOrder:
-    scenario, changes = task.scenario, changes_in_order(task, plan)
-    order, last = [change.bs for change in changes], len(changes)
+    return _work_order(scorer_for(task), plan)
+
+
+@lru_cache(maxsize=1)
+def _work_order(scorer: Scorer, plan: Configuration) -> WorkOrder:
+    task, scenario = scorer.task, scorer.task.scenario
+    changes, (steps, rough) = changes_in_order(task, plan), plans_on_the_way(task, plan)
+    today, first, last = kpis_of_all(task, [scenario.baseline, on_air(scenario), plan])
+    if rough:
+        estimator = estimator_for(task, _SHARED_READINGS / (len(steps) + 1))
+        rough_today, *between = estimator.read_all([scenario.baseline, *steps.values()])
+        # On the same users, a rate's change is far more precise than the rate.
+        scale = today.rates_mbps / rough_today.rates_mbps
+        between = [replace(each, rates_mbps=scale * each.rates_mbps) for each in between]
+    else:
+        between = kpis_of_all(task, [*steps.values()])
+    readings = {0: first, **dict(zip(steps, between, strict=True)), len(changes): last}
+    return WorkOrder(changes, today, readings, rough)
+
+
+def plans_on_the_way(task: Task, plan: Configuration) -> tuple[dict[int, Configuration], bool]:
+    """Those that a work order reads, by the number of changes made; and whether it is `rough`."""
+    scenario, order = task.scenario, [change.bs for change in changes_in_order(task, plan)]
 
     def after(count: int) -> Configuration:
         settings = settings_of(on_air(scenario))
         settings[:, order[:count]] = settings_of(plan)[:, order[:count]]
         return Configuration(*settings)
 
-    today = kpis_of(task, scenario.baseline)
-    if rough := last > _FEW_CHANGES and confidence_of(scenario) is None:
+    if rough := len(order) > _FEW_CHANGES and confidence_of(scenario) is None:
         # A reading takes at least one drop, so a huge order is read at every few steps.
-        counts = _steps(last, math.ceil(last * scenario.n_users * scenario.n_bs / _MOST_LINKS))
-        estimator = estimator_for(task, _SHARED_READINGS / (len(counts) + 1))
-        # On the same users, a rate's change is far more precise than the rate.
-        scale = today.rates_mbps / estimator.read(scenario.baseline).rates_mbps
-        readings = ((count, estimator.read(after(count))) for count in counts)
-        between = {count: replace(r, rates_mbps=scale * r.rates_mbps) for count, r in readings}
+        stride = math.ceil(len(order) * scenario.n_users * scenario.n_bs / _MOST_LINKS)
     else:
-        counts = _steps(last, last // _FEW_CHANGES + 1)
-        between = {count: kpis_of(task, after(count)) for count in counts}
-    first = kpis_of(task, on_air(scenario))
-    return WorkOrder(changes, today, {0: first, **between, last: kpis_of(task, plan)}, rough)
+        stride = len(order) // _FEW_CHANGES + 1
+    return {count: after(count) for count in _steps(len(order), stride)}, rough
 
 
 def _steps(last: int, stride: int) -> list[int]:

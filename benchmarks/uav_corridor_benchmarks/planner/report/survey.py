@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uav_corridor_benchmarks.planner.held_out import held_out
+from uav_corridor_benchmarks.planner.shared_drops.sampling import samples_of
 from uav_corridor_benchmarks.tasks import HELD_OUT_SEED, Task
 from uav_corridor_env import Area, Configuration, Corridor, Route, Scenario, Simulator, Sky
 from uav_corridor_env.scenario.regions import tiles_of
@@ -104,8 +105,10 @@ def corridor_profiles(
     A UAV's SINR does not depend on other users, so each stretch is simulated as a corridor of its
     own, with many UAVs and nobody on the ground.
     """
-    if not scenario.corridors:
+    if not (scenario.corridors and configurations):
         return [[] for _ in configurations]
+    for configuration in configurations:
+        scenario.check(configuration)
     most = int(np.clip(_MOST_STRETCHES // len(scenario.corridors), 1, _MOST_STRETCHES_EACH))
     cuts = [_cut(corridor, most) for corridor in scenario.corridors]
     stretches = [stretch for _, pieces in cuts for stretch in pieces]
@@ -119,8 +122,7 @@ def corridor_profiles(
     probe = Simulator(replace(scenario, ground=nobody, corridors=corridors, requirements=None))
     starts = np.cumsum([len(pieces) for _, pieces in cuts])[:-1]
     profiles = []
-    for configuration in configurations:
-        sample = probe.sample(configuration, HELD_OUT_SEED)
+    for sample in next(samples_of(probe, configurations, HELD_OUT_SEED)):
         sinr_db = np.split(sample.sinr_db.reshape(-1, uavs), starts)
         serving = np.split(sample.serving_bs.reshape(-1, uavs), starts)
         profiles.append(

@@ -1,0 +1,1 @@
+"""Several plans on the same drops, for little more than the cost of one."""
