@@ -11,11 +11,8 @@ from uav_corridor_agents.twin_model.radio import RadioTruths
 from uav_corridor_agents.twin_model.truths import TRUTHS
 from uav_corridor_benchmarks.planner.calibration.squares import part_of
 from uav_corridor_benchmarks.studies.speed.figures import Figure, Section
-from uav_corridor_benchmarks.studies.speed.fresh_process import (
-    NO_MEMORY_GAUGE,
-    peak_memory_mb,
-    run_python,
-)
+from uav_corridor_benchmarks.studies.speed.fresh_process import NO_MEMORY_GAUGE, run_python
+from uav_corridor_benchmarks.studies.speed.workloads import peak_memory_mb
 from uav_corridor_env import Ground, Layout, Route, Scenario
 from uav_corridor_env.scenario.observations import Observation
 from uav_corridor_env.simulation.flying import fly

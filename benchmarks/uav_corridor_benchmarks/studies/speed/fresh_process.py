@@ -1,24 +1,23 @@
-"""Step an environment in a new process, which has loaded nothing else.
-
-This file is also that process's script, so it imports only the standard library at the top.
-"""
+"""New processes, which have loaded nothing else: of this version, or of another one's source."""
 
 import json
 import os
+import shutil
 import subprocess
 import sys
-import time
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-NO_MEMORY_GAUGE = "peak memory, which this system does not report."
+from uav_corridor_benchmarks.studies.speed import workloads
+from uav_corridor_benchmarks.studies.speed.workloads import Figures
+from uav_corridor_env import InputError
 
-
-class Usage(NamedTuple):
-    since_import_s: float
-    peak_memory_mb: float | None
+NO_MEMORY_GAUGE = "memory, which this system does not report."
+_PACKAGES = ("uav_corridor_env", "agents/uav_corridor_agents", "benchmarks/uav_corridor_benchmarks")
 
 
 def run_python(*arguments: str, text: str = "", variables: Mapping[str, str] | None = None) -> str:
@@ -36,45 +35,59 @@ def run_python(*arguments: str, text: str = "", variables: Mapping[str, str] | N
     return done.stdout
 
 
-def step_afresh(
-    steps: Sequence[int],
-    scenario: Mapping[str, Any] | None = None,
-    variables: Mapping[str, str] | None = None,
-) -> list[Usage]:
-    """A reading at each count in `steps`. `scenario` is as `Scenario.to_dict` gives it."""
-    order = json.dumps({"steps": steps, "scenario": scenario})
-    printed = run_python(__file__, text=order, variables=variables)
-    return [Usage(*each) for each in json.loads(printed.splitlines()[-1])]
+@contextmanager
+def empty_cache(variable: str = "XDG_CACHE_HOME") -> Iterator[dict[str, str]]:
+    """The environment variable that points a process to it. The user's own is left alone."""
+    with tempfile.TemporaryDirectory() as folder:
+        yield {variable: folder}
 
 
-def peak_memory_mb() -> float | None:
-    # On Linux, ru_maxrss starts from the parent's size, but this figure starts afresh.
-    with suppress(OSError, IndexError):
-        status = Path("/proc/self/status").read_text(encoding="utf-8")
-        return int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
-    if sys.platform == "darwin":
-        import resource
+@dataclass(frozen=True)
+class Version:
+    """The project's code that a new process runs. `variables` lead it there."""
 
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    return None
+    name: str = "this version"
+    variables: Mapping[str, str] = field(default_factory=dict)
 
+    def run(
+        self,
+        workload: Callable[..., Figures],
+        variables: Mapping[str, str] | None = None,
+        **arguments: Any,
+    ) -> Figures:
+        """One of `workloads`, with more environment `variables`."""
+        printed = run_python(
+            workloads.__file__,
+            workload.__name__,
+            text=json.dumps(arguments),
+            variables={**self.variables, **(variables or {})},
+        )
+        return dict(json.loads(printed.splitlines()[-1]))
 
-def _read(steps: Sequence[int], scenario: Mapping[str, Any] | None) -> list[Usage]:
-    started_s = time.perf_counter()
-    import gymnasium as gym
-
-    from uav_corridor_env import Scenario
-
-    network = Scenario.from_dict(scenario) if scenario else None
-    env = gym.make("UAVCorridor-v0", scenario=network, budget=max(steps))
-    env.reset(seed=0)
-    readings = []
-    for step in range(1, max(steps) + 1):
-        env.step(env.action_space.sample())
-        if step in steps:
-            readings.append(Usage(time.perf_counter() - started_s, peak_memory_mb()))
-    return readings
+    def run_without_towns(self, workload: Callable[..., Figures], **arguments: Any) -> Figures:
+        with empty_cache() as variables:
+            return self.run(workload, variables, **arguments)
 
 
-if __name__ == "__main__":
-    print(json.dumps(_read(**json.load(sys.stdin))))
+THIS = Version()
+
+
+@contextmanager
+def version_in(folder: Path) -> Iterator[Version]:
+    """It runs from a copy, which can keep bytecode and kernels while `folder` stays as it is."""
+    for package in _PACKAGES:
+        if not (folder / package / "__init__.py").is_file():
+            raise InputError(
+                f"{folder} has no {package}: give the top folder of a checkout, such as "
+                "`git worktree add FOLDER COMMIT` makes."
+            )
+    with tempfile.TemporaryDirectory() as copy:
+        for package in _PACKAGES:
+            # File by file, since folders that are copied whole would stay read-only.
+            for path in (folder / package).rglob("*"):
+                if path.is_file() and "__pycache__" not in path.parts:
+                    target = Path(copy, path.relative_to((folder / package).parent))
+                    target.parent.mkdir(parents=True, exist_ok=True)
+                    shutil.copyfile(path, target)
+        variables = {"PYTHONPATH": copy, "NUMBA_CACHE_DIR": str(Path(copy, "kernels"))}
+        yield Version(folder.resolve().name, {**variables, "PYTHONDONTWRITEBYTECODE": ""})

@@ -11,7 +11,8 @@ from uav_corridor_benchmarks.planner.tracing.llvm import start_sionna
 from uav_corridor_benchmarks.planner.tracing.settings import Settings
 from uav_corridor_benchmarks.studies.speed.figures import Figure, Section
 from uav_corridor_benchmarks.studies.speed.fresh_process import run_python
-from uav_corridor_benchmarks.studies.speed.timing import env_step, interleave
+from uav_corridor_benchmarks.studies.speed.timing import interleave
+from uav_corridor_benchmarks.studies.speed.workloads import env_step
 from uav_corridor_env import InputError, Limits
 from uav_corridor_env.towns.cities import CITIES, HEIGHTS_M
 from uav_corridor_env.towns.traced import traced_city

@@ -9,21 +9,18 @@ from dataclasses import replace
 from uav_corridor_benchmarks.planner import search
 from uav_corridor_benchmarks.planner.verdict import verdict_on
 from uav_corridor_benchmarks.studies.speed.figures import Figure, Section
-from uav_corridor_benchmarks.studies.speed.fresh_process import (
-    NO_MEMORY_GAUGE,
-    peak_memory_mb,
-    run_python,
-)
+from uav_corridor_benchmarks.studies.speed.fresh_process import NO_MEMORY_GAUGE, run_python
 from uav_corridor_benchmarks.studies.speed.step import with_pattern
+from uav_corridor_benchmarks.studies.speed.workloads import peak_memory_mb
 from uav_corridor_benchmarks.tasks import Task
 from uav_corridor_env import Layout, Limits, Requirements
 
-_LIMITS = Limits(tilt_deg=(-15, 20), tilt_step_deg=1)
-_TWO = Requirements(max_uav_outage=0.02, max_ground_rate_loss=0.1)
-_ALL = replace(_TWO, max_stretch_outage=0.2, height_margin_m=10, max_cell_rate_loss=0.8)
+LIMITS = Limits(tilt_deg=(-15, 20), tilt_step_deg=1)
+TWO_REQUIREMENTS = Requirements(max_uav_outage=0.02, max_ground_rate_loss=0.1)
+_ALL = replace(TWO_REQUIREMENTS, max_stretch_outage=0.2, height_margin_m=10, max_cell_rate_loss=0.8)
 _CASES = {
-    "two requirements": (_LIMITS, _TWO),
-    "all requirements, two kinds of tilt": (replace(_LIMITS, remote_downtilt_deg=(0, 10)), _ALL),
+    "two requirements": (LIMITS, TWO_REQUIREMENTS),
+    "all requirements, two kinds of tilt": (replace(LIMITS, remote_downtilt_deg=(0, 10)), _ALL),
 }
 
 

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from uav_corridor_benchmarks.studies.speed.figures import Figure, Section
-from uav_corridor_benchmarks.studies.speed.fresh_process import NO_MEMORY_GAUGE, step_afresh
-from uav_corridor_benchmarks.studies.speed.timing import env_step, interleave
+from uav_corridor_benchmarks.studies.speed.fresh_process import NO_MEMORY_GAUGE, THIS
+from uav_corridor_benchmarks.studies.speed.timing import interleave
+from uav_corridor_benchmarks.studies.speed.workloads import env_step, episode
 from uav_corridor_env import Ground, Layout, Scenario
 
 
@@ -34,7 +35,7 @@ def measure(quick: bool) -> Section:
         link_s = seconds[name] / (scenario.n_bs * scenario.n_users)
         times.append(Figure(f"a step: {name}", "µs", 1e6 * seconds[name]))
         links.append(Figure(f"a link: {name}", "ns", 1e9 * link_s))
-        if peak_mb := step_afresh([10], scenario.to_dict())[0].peak_memory_mb:
+        if peak_mb := THIS.run(episode, counts=[10], scenario=scenario.to_dict())["peak_mb 10"]:
             memory.append(Figure(f"peak memory: {name}", "MB", peak_mb))
     return Section(
         "Scaling in cells and users",

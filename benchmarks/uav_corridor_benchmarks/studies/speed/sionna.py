@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from uav_corridor_agents.support.threads import one_thread
 from uav_corridor_benchmarks.studies.speed.figures import Figure, Section
-from uav_corridor_benchmarks.studies.speed.timing import env_step, interleave
+from uav_corridor_benchmarks.studies.speed.timing import interleave
+from uav_corridor_benchmarks.studies.speed.workloads import env_step
 from uav_corridor_env import Simulator
 
 _TITLE = "One step against Sionna"

@@ -1,19 +1,27 @@
-"""A whole `env.step` against the plain NumPy model."""
+"""A whole `env.step` against the plain NumPy model, and against another version."""
 
 import itertools
 from dataclasses import replace
 
 import numpy as np
+from llvmlite import binding
 
 from uav_corridor_agents.support.threads import one_thread
+from uav_corridor_benchmarks.studies.speed.comparison import Comparison
 from uav_corridor_benchmarks.studies.speed.figures import Figure, Section
-from uav_corridor_benchmarks.studies.speed.timing import Call, env_step, interleave
+from uav_corridor_benchmarks.studies.speed.fresh_process import Version
+from uav_corridor_benchmarks.studies.speed.timing import Call, interleave
+from uav_corridor_benchmarks.studies.speed.workloads import env_step, paper_step
 from uav_corridor_env import Antenna, Limits, Pattern, Radio, Scenario, Simulator
 from uav_corridor_env.envs.episodes import Episodes, Rules
 from uav_corridor_env.scenario.regions import user_regions
 from uav_corridor_env.simulation import reference
 
 _KERNEL_DROPS = 100
+_AVX2 = {
+    "NUMBA_CPU_NAME": "znver3",
+    "NUMBA_CPU_FEATURES": "+avx,+avx2,+fma,+bmi,+bmi2,+f16c,+sse4.2,+popcnt,+lzcnt,+64bit,+cx16",
+}
 _UPRIGHT = Limits(downtilt_deg=(-30, 30))
 _ROTATED = replace(_UPRIGHT, remote_downtilt_deg=(35, 45))  # so that no bracket can be upright
 
@@ -37,7 +45,23 @@ def _bare_step(counters: bool) -> Call:
     return lambda: episodes.step(action)
 
 
-def measure(quick: bool) -> Section:
+def _in_new_processes(quick: bool, other: Version | None) -> Comparison:
+    both = Comparison(other)
+    rounds, for_s = (1, 0.05) if quick else (5, 0.3)
+
+    def add(name: str, variables: dict[str, str]) -> None:
+        found = both.take_turns(rounds, lambda each: each.run(paper_step, variables, for_s=for_s))
+        both.add(name, "µs", found, "step_s", 1e6)
+
+    if other is not None:
+        add("`env.step` in a new process", {})
+    # It takes another compilation, which a quick run of one version can do without.
+    if (other is not None or not quick) and binding.get_host_cpu_features().get("avx512f"):
+        add("`env.step` with AVX2 alone", _AVX2)
+    return both
+
+
+def measure(quick: bool, other: Version | None = None) -> Section:
     scenario, rng, seeds = Scenario(), np.random.default_rng(0), itertools.count()
     simulator, regions = Simulator(scenario), user_regions(scenario)
 
@@ -63,6 +87,7 @@ def measure(quick: bool) -> Section:
     with one_thread():
         seconds = interleave(rivals, quick)
     kernel_s, links = seconds["kernel"] / _KERNEL_DROPS, scenario.n_bs * scenario.n_users
+    both = _in_new_processes(quick, other)
     return Section(
         "One step against the NumPy model",
         f"On one thread, with {scenario.n_bs} cells and {scenario.n_users:,} users. `env.step` "
@@ -70,7 +95,8 @@ def measure(quick: bool) -> Section:
         "SINR and the objective, and builds the observation. The float64 NumPy model draws a drop "
         "and works out the same SINRs. The kernel alone is `Simulator.mean_sinr_db` over "
         f"{_KERNEL_DROPS} drops. A link is one cell and one user. Rotated panels are "
-        "timed against upright ones under the same limits.",
+        "timed against upright ones under the same limits. On a processor with AVX-512, AVX2 alone "
+        "is code that Numba compiles for Zen 3.",
         [
             Figure("`env.step`", "µs", 1e6 * seconds["step"]),
             Figure("NumPy model", "µs", 1e6 * seconds["numpy"]),
@@ -93,5 +119,8 @@ def measure(quick: bool) -> Section:
             Figure(
                 "compiled step, with counters / without", "×", seconds["counters"] / seconds["bare"]
             ),
+            *both.figures,
         ],
+        both.left_out,
+        both.failed,
     )

@@ -2,20 +2,15 @@
 
 import itertools
 import math
-import sys
-import time
 from collections.abc import Callable, Mapping
-from typing import Any
 
-import gymnasium as gym
 import numpy as np
 from numpy.typing import NDArray
 
+from uav_corridor_benchmarks.studies.speed.workloads import ONE_THREAD_CLOCK
+
 Call = Callable[[], object]
 Clock = Callable[[], float]
-
-# Other programs barely move processor time, but on Windows it ticks too coarsely.
-_ONE_THREAD_CLOCK = time.perf_counter if sys.platform == "win32" else time.process_time
 
 
 def _seconds_a_call(call: Call, calls: int, clock: Clock) -> float:
@@ -34,32 +29,13 @@ def _calls_that_fill(call: Call, turn_s: float, clock: Clock) -> int:
 
 
 def interleave(
-    rivals: Mapping[str, Call], quick: bool, clock: Clock = _ONE_THREAD_CLOCK
+    rivals: Mapping[str, Call], quick: bool, clock: Clock = ONE_THREAD_CLOCK
 ) -> dict[str, NDArray[np.float64]]:
     """Each rival's seconds a call, in each round. Who goes first changes every round."""
-    rounds, turn_s = (3, 0.02) if quick else (21, 0.1)
+    rounds, turn_s = (3, 0.02) if quick else (21, 0.04)
     calls = {name: _calls_that_fill(call, turn_s, clock) for name, call in rivals.items()}
     names, seconds = list(rivals), {name: np.empty(rounds) for name in rivals}
     for round_, turn in itertools.product(range(rounds), range(len(names))):
         name = names[(round_ + turn) % len(names)]
         seconds[name][round_] = _seconds_a_call(rivals[name], calls[name], clock)
     return seconds
-
-
-def random_actions(space: gym.Space[Any]) -> "itertools.cycle[Any]":
-    """Drawn ahead, since `sample` takes a good part of a step's time."""
-    space.seed(0)
-    return itertools.cycle([space.sample() for _ in range(256)])
-
-
-def env_step(**options: Any) -> Call:
-    """A step as a user takes it: through `gym.make` and its wrappers, with resets."""
-    env = gym.make("uav_corridor_env:UAVCorridor-v0", **options)
-    env.reset(seed=0)
-    actions = random_actions(env.action_space)
-
-    def step() -> None:
-        if env.step(next(actions))[3]:
-            env.reset()
-
-    return step

@@ -1,55 +1,45 @@
-"""`UAVCorridorTown-v0`: what threads gain, what a reset costs, and what the pool holds."""
+"""`UAVCorridorTown-v0`: what a new town, a step and a reset cost, and what threads gain."""
 
-import itertools
 import time
 from contextlib import ExitStack, closing
 
 import gymnasium as gym
-import numpy as np
 
+from uav_corridor_benchmarks.studies.speed import workloads
+from uav_corridor_benchmarks.studies.speed.comparison import Comparison
 from uav_corridor_benchmarks.studies.speed.figures import Figure, Section
-from uav_corridor_benchmarks.studies.speed.timing import Call, interleave, random_actions
+from uav_corridor_benchmarks.studies.speed.fresh_process import Version
+from uav_corridor_benchmarks.studies.speed.timing import interleave
 from uav_corridor_benchmarks.studies.speed.vector import vector_step
 from uav_corridor_env.envs.threads import available_cores
-from uav_corridor_env.envs.town_episodes import pooled_town
-from uav_corridor_env.towns import FIRST_TRAINING_TOWN
 
-_ID = "uav_corridor_env:UAVCorridorTown-v0"
 _ENVS = 16
 
 
-def _single(towns: int) -> dict[str, Call]:
-    """Both go through all towns in turn, so that neither finds its town in the cache."""
-    envs = [gym.make(_ID, budget=10**9) for _ in range(towns)]
-    for i, env in enumerate(envs):
-        env.reset(seed=0, options={"town": FIRST_TRAINING_TOWN + i})
-    turns, actions = itertools.cycle(envs), random_actions(envs[0].action_space)
-    drawing = gym.make(_ID, towns=towns)
-    drawing.reset(seed=0)
-    return {"step": lambda: next(turns).step(next(actions)), "reset": drawing.reset}
-
-
-def measure(quick: bool) -> Section:
-    cores, towns = available_cores(), 2 if quick else _ENVS
-    pool = [pooled_town(FIRST_TRAINING_TOWN + i) for i in range(towns)]
-    sizes_mb = np.array([sum(np.asarray(t).nbytes for t in town.tables) / 1e6 for town in pool])
-    single = interleave(_single(towns), quick)
+def measure(quick: bool, other: Version | None = None) -> Section:
+    rounds, count, for_s, pool = (1, 2, 0.05, 2) if quick else (3, 6, 0.5, _ENVS)
+    cores, both = available_cores(), Comparison(other)
+    found = both.take_turns(
+        rounds, lambda each: each.run_without_towns(workloads.new_towns, count=count, for_s=for_s)
+    )
+    both.add("building a town", "ms", found, "build_s", 1e3)
+    both.add("the first reset in a town", "ms", found, "first_reset_s", 1e3)
+    both.add("a step in a town", "µs", found, "step_s", 1e6)
+    both.add("a later reset", "µs", found, "reset_s", 1e6)
     with ExitStack() as stack:
         rivals = {}
         for name, threads in (("one", 1), ("all", cores)):
-            envs = gym.make_vec(_ID, _ENVS, threads=threads, towns=towns)
+            envs = gym.make_vec(workloads.TOWN, _ENVS, threads=threads, towns=pool)
             rivals[name] = vector_step(stack.enter_context(closing(envs)))
         seconds = interleave(rivals, quick, time.perf_counter)
-    return Section(
+    both.figures += [
+        Figure(f"{_ENVS} towns, all threads", "steps/s", _ENVS / seconds["all"]),
+        Figure(f"{_ENVS} towns, all threads / one", "×", seconds["one"] / seconds["all"]),
+    ]
+    return both.section(
         "The town environment",
-        f"A pool of {towns} towns, already built. The single environment is timed in processor "
-        f"time. `gym.make_vec` is timed by the wall clock, with `threads=1` and `threads={cores}`, "
-        "and with its resets.",
-        [
-            Figure("one environment", "steps/s", 1 / single["step"]),
-            Figure("reset / step", "×", single["reset"] / single["step"]),
-            Figure(f"{_ENVS} towns, all threads", "steps/s", _ENVS / seconds["all"]),
-            Figure(f"{_ENVS} towns, all threads / one", "×", seconds["one"] / seconds["all"]),
-            Figure("a town in the pool", "MB", sizes_mb),
-        ],
+        f"Each round is a new process with the kernel compiled and no town cached, and a mean over "
+        f"{count} towns. Building is `towns.town`, and the first reset includes it; both are timed "
+        f"by the wall clock. `gym.make_vec` has a pool of {pool} towns, and is timed by the wall "
+        f"clock, with `threads=1` and `threads={cores}`, and with its resets.",
     )

@@ -9,7 +9,8 @@ import gymnasium as gym
 from gymnasium.vector import VectorEnv
 
 from uav_corridor_benchmarks.studies.speed.figures import Figure, Section
-from uav_corridor_benchmarks.studies.speed.timing import Call, interleave, random_actions
+from uav_corridor_benchmarks.studies.speed.timing import Call, interleave
+from uav_corridor_benchmarks.studies.speed.workloads import random_actions
 from uav_corridor_env import Simulator
 from uav_corridor_env.envs.threads import available_cores
 

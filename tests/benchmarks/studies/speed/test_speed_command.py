@@ -1,6 +1,8 @@
 """`uav-corridor speed` measures and reports rightly. No test depends on how fast anything is."""
 
 import json
+import os
+import subprocess
 import sys
 
 import numpy as np
@@ -8,7 +10,13 @@ import pytest
 
 from uav_corridor_benchmarks.cli import main
 from uav_corridor_benchmarks.studies import speed
-from uav_corridor_benchmarks.studies.speed import agents, fresh_process, timing
+from uav_corridor_benchmarks.studies.speed import (
+    agents,
+    comparison,
+    fresh_process,
+    timing,
+    workloads,
+)
 
 
 def test_rivals_take_turns_and_get_their_own_times():
@@ -44,8 +52,8 @@ def test_the_table_and_the_json_show_the_same_rounds(tmp_path, capsys):
 @pytest.mark.skipif(sys.platform != "linux", reason="the gauge is Linux's")
 def test_peak_memory_leaves_out_the_parent():
     ballast = np.ones(600_000_000, np.uint8)
-    (reading,) = fresh_process.step_afresh([2])
-    assert 20 < reading.peak_memory_mb < ballast.nbytes / 1e6
+    figures = fresh_process.THIS.run(workloads.episode, counts=[2])
+    assert 20 < figures["peak_mb 2"] < ballast.nbytes / 1e6
 
 
 def test_a_failed_measuring_process_gives_its_cause():
@@ -83,6 +91,9 @@ def test_bad_arguments_are_refused_before_anything_is_measured(tmp_path, capsys)
     assert main(["speed", "--only", "step,scalling", "--out", str(tmp_path / "new")]) == 2
     assert "Did you mean 'scaling'" in capsys.readouterr().err
     assert not (tmp_path / "new").exists()
+    assert main(["speed", "--against", str(tmp_path), "--out", str(tmp_path / "new")]) == 2
+    assert "has no uav_corridor_env" in capsys.readouterr().err
+    assert main(["speed", "--only", "fit", "--without", "fit", "--out", str(tmp_path)]) == 2
     (tmp_path / "file").touch()
     assert main(["speed", "--out", str(tmp_path / "file")]) == 2
     assert not capsys.readouterr().out
@@ -100,3 +111,61 @@ def test_the_fit_is_timed_on_as_many_readings_as_it_was_asked_for():
     section = speed.measure("fit", quick=True)
     assert "3,000 readings of a grid of 57 cells" in str(section)
     assert section.figures[0].name == "time"
+
+
+def test_a_part_that_fails_loses_no_other(monkeypatch, tmp_path):
+    monkeypatch.setattr(agents, "get_task", lambda _: 1 / 0)
+    monkeypatch.setitem(sys.modules, "stable_baselines3", None)
+    words = ["--only", "agents,fit,ppo", "--without", "fit", "--out", str(tmp_path)]
+    assert main(["speed", *words]) == 1
+    parts = json.loads((tmp_path / "speed.json").read_text(encoding="utf-8"))["parts"]
+    assert {name: part["failed"] for name, part in parts.items()} == {"agents": True, "ppo": False}
+    assert "ZeroDivisionError" in parts["agents"]["left_out"][0]
+    assert "[rl]" in parts["ppo"]["left_out"][0]
+
+
+def test_versions_take_turns_and_a_ratio_over_one_means_that_this_one_is_better():
+    both, order = comparison.Comparison(fresh_process.Version("old")), []
+
+    def measure(version):
+        order.append(version.name[0])
+        return {"s": 6.0, "rate": 1.0} if version.name == "old" else {"s": 2.0, "rate": 5.0}
+
+    found = both.take_turns(3, measure)
+    both.add("time", "ms", found, "s", 1e3)
+    both.add("rate", "frames/s", found, "rate")
+    assert "".join(order) == "to" + "ot" + "to"
+    assert [each.median for each in both.figures] == [2000, 6000, 3, 5, 1, 5]
+
+
+def test_another_checkout_is_what_runs_and_its_failure_loses_nothing_of_ours(tmp_path):
+    for package in fresh_process._PACKAGES:
+        (tmp_path / package).mkdir(parents=True)
+        (tmp_path / package / "__init__.py").write_text("raise ImportError('from elsewhere')")
+    before = sorted(tmp_path.rglob("*"))
+    with fresh_process.version_in(tmp_path) as other:
+        both = comparison.Comparison(other)
+        found = both.take_turns(1, lambda each: each.run(workloads.episode, counts=[1]))
+    both.add("time", "s", found, "seconds")
+    section = both.section("", "")
+    assert ([each.name for each in section.figures], section.failed) == (["time"], True)
+    assert "from elsewhere" in section.left_out[0]
+    assert sorted(tmp_path.rglob("*")) == before
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the gauge is Linux's")
+def test_memory_that_processes_share_counts_once():
+    script = "import os, sys; data = b'x' * 10**8; print(os.fork(), flush=True); sys.stdin.read()"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script], **pipes) as parent:
+        child = max(int(parent.stdout.readline()) for _ in range(2))
+        assert 100 < workloads.pss_mb([parent.pid, child]) < 150
+
+
+def test_ppo_in_towns_gives_its_rates_and_the_environments_share():
+    pytest.importorskip("stable_baselines3")
+    cache = sorted(os.walk(os.environ["XDG_CACHE_HOME"]))
+    found = fresh_process.THIS.run_without_towns(workloads.ppo, towns=1, first_s=0.1, rollout=64)
+    assert min(found["first_per_s"], found["steady_per_s"]) > 0
+    assert 0 < found["share"] < 1
+    assert sorted(os.walk(os.environ["XDG_CACHE_HOME"])) == cache
