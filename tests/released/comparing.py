@@ -5,7 +5,14 @@ import sys
 
 import pytest
 
-from tests.released.observations import STORED, imported, interface
+from tests.released.observations import (
+    STORED,
+    arguments,
+    command,
+    flags,
+    imported,
+    interface,
+)
 
 INTERFACE = json.loads((STORED / "interface.json").read_text())
 NUMBERS = json.loads((STORED / "numbers.json").read_text())
@@ -43,6 +50,14 @@ def assert_same_calls_work(path, released):
     assert required(now) <= required(released), path
     for name, member in released.get("members", {}).items():
         assert required(now["members"][name]) <= required(member), (path, name)
+
+
+def assert_flags_and_options_stay(released):
+    for name, each in released["flags"].items():
+        assert set(each) <= set(flags(name)), name
+    for path, options in released["agent_options"].items():
+        assert set(options) <= set(arguments(imported(f"uav_corridor_agents.{path}"))), path
+    assert set(released["listed"]) <= set(command("list").split())
 
 
 def required(described):

@@ -78,14 +78,14 @@ def plain(value):
     return "a function" if callable(value) else value
 
 
-def command(line):
-    """What a successful command prints."""
+def command(line, statuses=(0,)):
+    """What a command prints that ends with one of `statuses`."""
     with contextlib.redirect_stdout(io.StringIO()) as printed:
         try:
             status = main(line.split())
         except SystemExit as stop:
             status = stop.code
-    assert status == 0
+    assert status in statuses
     return printed.getvalue()
 
 

@@ -8,7 +8,11 @@ import pytest
 
 from tests.released import observations as seen
 from tests.released import operator_release as release
-from tests.released.comparing import assert_kept, assert_same_calls_work
+from tests.released.comparing import (
+    assert_flags_and_options_stay,
+    assert_kept,
+    assert_same_calls_work,
+)
 from uav_corridor_agents.policy.network import Network
 from uav_corridor_benchmarks import Task
 from uav_corridor_env import Scenario
@@ -29,11 +33,7 @@ def test_names_and_arguments_stay_and_new_arguments_are_optional():
 
 
 def test_flags_options_and_listed_names_stay():
-    for command, flags in INTERFACE["flags"].items():
-        assert set(flags) <= set(seen.flags(command)), command
-    for path, options in INTERFACE["agent_options"].items():
-        assert set(options) <= set(seen.arguments(seen.imported(f"uav_corridor_agents.{path}")))
-    assert set(INTERFACE["listed"]) <= set(seen.command("list").split())
+    assert_flags_and_options_stay(INTERFACE)
 
 
 def test_files_and_tasks_give_the_same_numbers():
