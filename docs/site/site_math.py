@@ -11,7 +11,8 @@ from sphinx.writers.html5 import HTML5Translator
 
 def _visit(writer: HTML5Translator, node: nodes.Element) -> None:
     display = "block" if isinstance(node, nodes.math_block) else "inline"
-    mathml = convert(node.astext(), display=display)
+    latex = re.sub(r"\\arg\b", r"\\mathrm{arg}\\,", node.astext())  # which the converter lacks
+    mathml = convert(latex, display=display)
     for command in re.findall(r"\\[A-Za-z]+", mathml):
         logging.getLogger(__name__).warning(f"unknown LaTeX command {command}", location=node)
     writer.body.append(f'<div class="math">{mathml}</div>' if display == "block" else mathml)

@@ -78,9 +78,8 @@ def build(folder, readme):
 
 
 def test_links_and_equations_that_work_on_github_work_on_the_site(tmp_path):
-    readme = (
-        "[a](docs/a.md#b-c) [b](src) [c](src/d.py) `[](src)` $x^2$\n\n```math\n\\frac{a}{b}\n```"
-    )
+    readme = "[a](docs/a.md#b-c) [b](src) [c](src/d.py) `[](src)` $x^2$\n\n"
+    readme += "```math\n\\arg\\max \\frac{a}{b}\n```"
     assert build(tmp_path, readme) == 0
     page = parsed(tmp_path / "site/index.html")
     links = [link["href"] for link in page.p.find_all("a")]
