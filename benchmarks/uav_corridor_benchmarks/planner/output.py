@@ -85,10 +85,14 @@ def _describe(
     alternatives: Sequence[Configuration] = (),
 ) -> None:
     from uav_corridor_benchmarks.planner.map_layer import map_layer
-    from uav_corridor_benchmarks.planner.report import write_network_report
 
-    with tqdm(total=1.0, bar_format=_PROGRESS, disable=None, leave=False, mininterval=0) as bar:
+    bar = tqdm(
+        total=1.0, bar_format=_PROGRESS, disable=None, leave=False, mininterval=0, miniters=0
+    )
+    with bar:
         prepare(task, plan, alternatives, lambda share: bar.update(share * (1 - _DRAWING_SHARE)))
+        from uav_corridor_benchmarks.planner.report import write_network_report
+
         changes, layer = changes_csv(task, plan), map_layer(task, plan)
         with tqdm.external_write_mode(sys.stderr):  # these may warn
             _write_beside(task, folder, changes, layer)

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import partial
+from importlib import import_module
 
 from uav_corridor_benchmarks.planner.failure import worst_failure
 from uav_corridor_benchmarks.planner.held_out import held_out
@@ -48,6 +49,7 @@ def prepare(
         jobs = [[order, read_in_one_pass, *summaries, *readings], chances]
     else:
         jobs = [summaries, [*chances, order, *readings]]
+    min(jobs, key=len).append(partial(import_module, "matplotlib.figure"))  # slow, and needed next
     share = 1 / sum(map(len, jobs))
 
     def run(steps: _Steps) -> None:
