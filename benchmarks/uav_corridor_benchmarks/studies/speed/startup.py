@@ -26,7 +26,7 @@ def _cold(version: Version) -> workloads.Figures:
 
 
 def measure(quick: bool, other: Version | None = None) -> Section:
-    rounds, both = 1 if quick else 5, Comparison(other)
+    rounds, both = 1 if quick else 3, Comparison(other)
     both.add("import to first step, cold cache", "s", both.take_turns(1, _cold), "seconds")
     warm = both.take_turns(rounds, lambda version: version.run(workloads.episode, counts=[1]))
     both.add("import to first step, warm cache", "s", warm, "seconds")

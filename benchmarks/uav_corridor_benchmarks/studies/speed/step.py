@@ -47,7 +47,7 @@ def _bare_step(counters: bool) -> Call:
 
 def _in_new_processes(quick: bool, other: Version | None) -> Comparison:
     both = Comparison(other)
-    rounds, for_s = (1, 0.05) if quick else (5, 0.3)
+    rounds, for_s = (1, 0.05) if quick else (3, 0.4)
 
     def add(name: str, variables: dict[str, str]) -> None:
         found = both.take_turns(rounds, lambda each: each.run(paper_step, variables, for_s=for_s))

@@ -17,7 +17,7 @@ _ENVS = 16
 
 
 def measure(quick: bool, other: Version | None = None) -> Section:
-    rounds, count, for_s, pool = (1, 2, 0.05, 2) if quick else (3, 6, 0.5, _ENVS)
+    rounds, count, for_s, pool = (1, 2, 0.05, 2) if quick else (3, 4, 0.4, _ENVS)
     cores, both = available_cores(), Comparison(other)
     found = both.take_turns(
         rounds, lambda each: each.run_without_towns(workloads.new_towns, count=count, for_s=for_s)
