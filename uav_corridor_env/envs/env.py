@@ -18,7 +18,7 @@ from uav_corridor_env.simulation.objectives import ObjectiveSpec
 class UAVCorridorEnv(gym.Env[NDArray[np.float32], NDArray[np.float32]]):
     """Set the tilt and power of base stations (BSs), and observe a noisy objective.
 
-    n is the number of BSs that are not fixed: 57 by default.
+    n is the number of BSs that are not fixed, `scenario.tunable_bs`: 57 by default.
 
     Actions are float32 in [-1, 1], mapped linearly onto the bounds. Finite values beyond are
     clipped. By `action_mode`:
@@ -32,20 +32,26 @@ class UAVCorridorEnv(gym.Env[NDArray[np.float32], NDArray[np.float32]]):
 
     The observation has 3n + 2 entries: n tilts and n powers, scaled like actions; the last
     objective v as v / (|v| + scale), or 0 at the start; the share of the budget left; and the
-    turn, one-hot, which moves to the next BS at every step.
+    turn, one-hot, which moves to the next BS at every step. The scale is 10 for SINR and for a
+    function, 70 for `mean-rss`, 100 for `capacity`, and 1 for `coverage` and `log-rate`.
 
     Each step draws `drops_per_step` new drops. The reward is their objective or, with
     `reward_mode="improvement"`, its change since the last step (from 0 at the first). `info`
-    holds `objective`, `gue_mean_sinr_db` and `uav_mean_sinr_db` of the same drops.
+    holds `objective`, `gue_mean_sinr_db` and `uav_mean_sinr_db` of the same drops, but no key of
+    a population that the scenario lacks.
+
+    With m drops a step, step k after `reset(seed=s)` meets the drops of seed s from k·m on.
+    Without a seed, `reset` draws one from `np_random`.
 
     An episode starts at 0° and full power or, under limits, at today's settings. It evaluates
-    nothing at `reset`, never terminates, and is truncated after `budget` steps.
+    nothing at `reset`, never terminates, and is truncated after `budget` steps. A further step
+    raises `ResetNeeded`.
 
     Args:
         scenario: A `Scenario`, its `to_dict`, or the path of its file. By default the paper's.
         objective: The name of an objective, or a function of a one-drop `Sample`.
         uav_weight: λ, the weight of the UAVs in a named objective.
-        render_mode: None, or "rgb_array" for a map of the network.
+        render_mode: None, or "rgb_array" for a map of tilts, powers and corridors, 560 × 640 × 3.
     """
 
     metadata = {"render_modes": ["rgb_array"], "render_fps": 10}  # noqa: RUF012
@@ -122,6 +128,8 @@ class UAVCorridorEnv(gym.Env[NDArray[np.float32], NDArray[np.float32]]):
         self, bs: int | None = None, tilt_deg: ArrayLike = 0.0, power_dbm: ArrayLike | None = None
     ) -> NDArray[np.float32]:
         """The action that sets `bs` to a tilt and a power (by default 0° and full power).
+
+        `bs` and arrays count all BSs, fixed ones included.
 
         In `cyclic` mode `bs` may be left out. In `joint` mode the other BSs stay as they are;
         without `bs`, give one tilt and power for all BSs, or one for each. Under limits, it is

@@ -7,7 +7,8 @@ import hashlib
 import os
 import pickle
 from contextlib import suppress
-from importlib.metadata import version
+from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -20,21 +21,25 @@ from uav_corridor_env.files.writing import write_atomically
 
 MOST_BYTES = 4 * 10**9
 _WORD = 8
+_LIBRARIES = ("numba", "numpy", "scipy", "shapely")
 
 
-def _code_digest() -> str:
-    """Of all that a town depends on, so that other code never gets this code's towns."""
-    total = hashlib.sha256(" ".join(map(version, ("numba", "numpy", "scipy", "shapely"))).encode())
-    for path in sorted(Path(__file__).parents[1].rglob("*.py")):
-        total.update(path.read_bytes())
-    return total.hexdigest()
+def _source_digest() -> str:
+    paths = sorted(path for path in Path(__file__).parents[1].rglob("*.py") if path.is_file())
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
 
 
-_CODE = _code_digest()  # now, since the files may change while this process runs
+_SOURCE = _source_digest()  # now, since the files may change while this process runs
+
+
+@cache
+def _libraries() -> str:
+    return " ".join(import_module(name).__version__ for name in _LIBRARIES)
 
 
 def _path(key: str) -> Path:
-    name = hashlib.sha256(f"{_CODE}{key}".encode()).hexdigest()[:32]
+    """Named by all that a town depends on, so that other code never gets this code's towns."""
+    name = hashlib.sha256(f"{_SOURCE} {_libraries()} {key}".encode()).hexdigest()[:32]
     return user_cache_path("uav-corridor") / "towns" / name
 
 

@@ -24,7 +24,8 @@ class UAVCorridorTownEnv(gym.Env[NDArray[np.float32], NDArray[np.float32]]):
 
     Args:
         towns: The pool's numbers, or its size: then it has the towns from 1000 up. Each is built
-            when it is first drawn. `reset(options={"town": 7})` picks any town.
+            when it is first drawn, and kept in the user's cache folder.
+            `reset(options={"town": 7})` picks any town.
         budget: The steps of an episode.
         render_mode: None, or "rgb_array" for a map of the network.
         **family: `uncertainty`, `sites`, `carrier_ghz` and `antenna`, as `towns.town` takes them.

@@ -214,11 +214,16 @@ class UAVCorridorVectorEnv(BatchEnv):
     """What `gym.make_vec` builds: the same numbers as `num_envs` separate `UAVCorridorEnv`s.
 
     It takes their options, and these:
-        threads: By default all cores.
+        threads: By default all cores, or fewer for a small batch.
         max_episode_steps: Truncate earlier than `budget`, as `TimeLimit` would.
         autoreset_mode: Any of Gymnasium's. In the default, NEXT_STEP, the step after an episode's
-            last ignores its action and resets it.
+            last ignores its action, resets it, and gives a reward of 0. SAME_STEP resets at once,
+            and `info` holds `final_obs` and `final_info`.
         render_mode: Also "rgb_array_list", for each episode's frames since the last `render`.
+
+    `info` has an array for each key, and under `_key` a mask that is false where an environment
+    was reset. `reset(options={"reset_mask": mask})` resets a few, and `configurations` has each
+    one's settings.
     """
 
     _options = OPTIONS
