@@ -11,7 +11,8 @@ import numpy as np
 from uav_corridor_env.simulation.kernel.compiler import entry_point, inlined
 
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
-_LN2, _NEPERS_PER_DB = math.log(2), math.log(10) / 10
+_LN2, _TEN_OVER_LN10 = math.log(2), 10 / math.log(10)
+_NO_PATH_DB = -200.0
 
 
 @inlined
@@ -41,7 +42,7 @@ def add_array_gain(elements: int, tilts: Any, points: Any, element_db: Any, out_
             one = points[0, i] * cos - points[1, i] * sin
             whole = points[2, i] * m_cos - points[3, i] * m_sin
             gain = elements if abs(one) < 1e-9 else whole * whole / (elements * one * one)
-            out_db[tilt, i] = element_db[i] + _log(max(gain, 1e-10), 0.0) * (1 / _NEPERS_PER_DB)
+            out_db[tilt, i] = element_db[i] + _log(max(gain, 1e-10), 0.0) * _TEN_OVER_LN10
 
 
 def phases(elements: int, elevation_deg: Any) -> Any:
@@ -58,11 +59,15 @@ def round_into(out_db: Any, level_db: Any, offset_db: float, steps_per_db: int) 
 
 
 @entry_point
-def fill_snr(out: Any, gain_db: Any, share: float, points: Any, budget_db: float) -> None:
+def snr_db(gain_db: Any, share: float, points: Any, budget_db: float) -> Any:
     """At `points`, and `share` of the way from the first row of `gain_db` to the second."""
+    out_db = np.empty(len(points))
     for i in range(len(points)):
-        low_db, high_db = np.fmax(gain_db[0, points[i]], -200), np.fmax(gain_db[1, points[i]], -200)
-        out[i] = math.exp((budget_db + (1 - share) * low_db + share * high_db) * _NEPERS_PER_DB)
+        low_db, high_db = gain_db[0, points[i]], gain_db[1, points[i]]
+        low_db = low_db if low_db > _NO_PATH_DB else _NO_PATH_DB  # NaN too
+        high_db = high_db if high_db > _NO_PATH_DB else _NO_PATH_DB
+        out_db[i] = budget_db + (1 - share) * low_db + share * high_db
+    return out_db
 
 
 class Ground(NamedTuple):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from uav_corridor_env.files.gain_maps import GainMaps
 from uav_corridor_env.scenario import Channel, Configuration, Layout, Scenario
 from uav_corridor_env.scenario.bounds import BASELINE_TILT_DEG, OUTAGE_THRESHOLD_DB
-from uav_corridor_env.towns.compiled import Ground, fill_snr, retune
+from uav_corridor_env.towns.compiled import Ground, retune, snr_db
 
 Array = NDArray[np.float64]
 
@@ -103,6 +103,6 @@ class _FullPowerSnr:
             if (bs, tilt) not in self._known:
                 self._known.add((bs, tilt))
                 sides_db = self._gain_db[bs, self._below[tilt] :]
-                share, out = self._share[tilt], self._snr[bs, tilt]
-                fill_snr(out, sides_db, share, self._points, self._budget_db)
+                level_db = snr_db(sides_db, self._share[tilt], self._points, self._budget_db)
+                self._snr[bs, tilt] = _ratio(level_db)
         return self._snr[bs]
