@@ -78,9 +78,9 @@ def cell_rows(facts: Array, settings: Array, counters: Array) -> NDArray[np.floa
     rows[0], rows[1], rows[2] = mask, settings[0] / 20, (settings[1] - full_dbm) / 6
     rows[3], rows[4], rows[5] = change[0] / 40, change[1] / 6, changed
     cells = mask.sum(axis=-1, keepdims=True)
-    rows[6] = (cap - changed.sum(axis=-1, keepdims=True)) / cells.clip(1)
+    rows[6] = (cap - changed.sum(axis=-1, keepdims=True)) / np.maximum(cells, 1)
     users, counted = counters[::3], rows[COUNTERS]
-    counted[::3] = np.log1p(users * cells / users.sum(axis=-1, keepdims=True).clip(1e-9)) / 3
+    counted[::3] = np.log1p(users * cells / np.maximum(users.sum(axis=-1, keepdims=True), 1e-9)) / 3
     counted[1::3], counted[2::3] = counters[1::3] / 30, np.log1p(counters[2::3]) / 5
     rows[COUNTERS.stop :] = facts[5:]
-    return np.moveaxis((rows * rows[0]).clip(-1, 1), 0, -1)
+    return np.minimum(np.maximum(rows * rows[0], -1), 1).transpose(*range(1, rows.ndim), 0)

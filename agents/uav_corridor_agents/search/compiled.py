@@ -20,13 +20,16 @@ from uav_corridor_env.simulation.kernel.fast_math import log2, maximum, scaled_l
 from uav_corridor_env.simulation.kernel.rng import drop_key
 from uav_corridor_env.simulation.kernel.simd import (
     LANES,
+    MOST_LANES,
     Floats,
     align_stack,
     any_of,
     bits_of,
+    empty,
     from_bits,
     full,
     load,
+    multiply_add,
     store,
     where,
 )
@@ -99,7 +102,7 @@ def keep_points(tables: Any, seed: Any, first_user: int, kept: Any, kept_fading:
     align_stack()
     constants, masts, cells, places, regions, _, nearest_cells = tables
     drop = placement.empty_drop(masts, cells, regions)
-    fading = links.aligned(len(cells) * LANES)
+    fading = empty((len(cells), LANES), np.float32)
     own = np.empty((maps.OWN_ROWS, drop[0].shape[1]), np.uint32)
     n_gues, stride = int(regions[0, t.USERS]), kept.shape[2]
     for i in range(len(kept)):
@@ -280,6 +283,20 @@ def _shared_part(scratch: Any, n_users: int, goal: int, loads: Any) -> float:
     return part
 
 
+@inlined_hot
+def _add_term(totals: Any, user: int, weight: Floats, term: Floats) -> None:
+    """In the same order on every processor, whatever its `LANES`."""
+    at = user & MOST_LANES - 1
+    store(totals, at, multiply_add(weight, term, load(totals, at)))
+
+
+@inlined_hot
+def _move_totals(lane_sums: Any, totals: Any) -> None:
+    for at in range(0, MOST_LANES, LANES):
+        store(lane_sums, at, load(lane_sums, at) + load(totals, at))
+        store(totals, at, full(0.0))
+
+
 @entry_point
 def try_settings(
     network: Any, settings: Any, bs: int, trials: Any, goal: Any, scratch: Any, out: Any
@@ -293,24 +310,25 @@ def try_settings(
     cells, kept = network.cells, network.links
     kind, weights, n_users, threshold = goal
     drops, stride = len(kept), scratch.shape[1]
-    sums, lane_sums = np.zeros(len(trials)), np.zeros((len(trials), LANES), np.float32)
+    sums, lane_sums = np.zeros(len(trials)), np.zeros((len(trials), MOST_LANES), np.float32)
+    totals = np.zeros(MOST_LANES, np.float32)
     loads = np.empty((len(cells), 2), np.float32)
     for drop in range(drops):
         _sum_others(scratch, network, settings, drop, bs)
         for trial in range(len(trials)):
-            beam, total = _beam(network, drop, bs, trials[trial, 0], trials[trial, 1]), full(0.0)
+            beam = _beam(network, drop, bs, trials[trial, 0], trials[trial, 1])
             for user in range(0, stride, LANES):
                 mean_mw, serves, sinr = _with_beam(network, beam, scratch, user)
                 weight = load(weights, user)
                 if kind == MEAN_SINR:
-                    total += weight * scaled_log2(sinr, 1 / PER_DB)
+                    _add_term(totals, user, weight, scaled_log2(sinr, 1 / PER_DB))
                     continue
                 strongest_mw = maximum(mean_mw, load(scratch, user))
                 serving = where(serves, np.float32(bs), load(scratch, _SERVING * stride + user))
                 if kind == MEAN_RSS:
-                    total += weight * scaled_log2(strongest_mw, 1 / PER_DB)
+                    _add_term(totals, user, weight, scaled_log2(strongest_mw, 1 / PER_DB))
                 elif kind == COVERAGE:
-                    total += where(sinr > threshold, weight, 0.0)
+                    _add_term(totals, user, weight, where(sinr > threshold, 1.0, 0.0))
                 elif kind == EACH_USER:
                     at = (trial * drops + drop) * 3 * stride + user
                     store(out, at, scaled_log2(sinr, 1 / PER_DB))
@@ -319,16 +337,16 @@ def try_settings(
                 else:
                     bits = _bits(sinr)
                     if kind == LOG_RATE:
-                        total += weight * scaled_log2(bits, math.log(2))
+                        _add_term(totals, user, weight, scaled_log2(bits, math.log(2)))
                     else:
                         weight *= bits
                     store(scratch, _NEW_SERVING * stride + user, serving)
                     store(scratch, _AMOUNT * stride + user, weight)
-            store(lane_sums, trial * LANES, load(lane_sums, trial * LANES) + total)
+            _move_totals(lane_sums[trial], totals)
             if kind == CAPACITY or kind == LOG_RATE:  # noqa: SIM109
                 sums[trial] += _shared_part(scratch, n_users, kind, loads)
     for trial in range(len(trials)):
-        for lane in range(LANES):
+        for lane in range(MOST_LANES):
             sums[trial] += lane_sums[trial, lane]
         sums[trial] /= drops
     return sums
@@ -344,7 +362,8 @@ def try_pooled(
     """
     align_stack()
     cells, stride, kind, threshold = network.cells, scratch.shape[1], goal.kind, goal.threshold
-    lane_sums = np.zeros((len(trials), LANES), np.float32)
+    lane_sums = np.zeros((len(trials), MOST_LANES), np.float32)
+    totals = np.zeros(MOST_LANES, np.float32)
     # [cell, row]: what each cell would have without `bs`, and what each trial takes from it.
     had, taken = np.zeros((len(cells), 2)), np.zeros((len(trials), len(cells), 2))
     for drop in range(rows.shape[1]):
@@ -354,18 +373,18 @@ def try_pooled(
             had[rival, 0] += rows[0, drop, user]
             had[rival, 1] += rows[1, drop, user]
         for trial in range(len(trials)):
-            beam, total = _beam(network, drop, bs, trials[trial, 0], trials[trial, 1]), full(0.0)
+            beam = _beam(network, drop, bs, trials[trial, 0], trials[trial, 1])
             for user in range(0, stride, LANES):
                 mean_mw, serves, sinr = _with_beam(network, beam, scratch, user)
                 weight = load(rows, drop * stride + user)
                 if kind == MEAN_SINR:
-                    total += weight * scaled_log2(sinr, 1 / PER_DB)
+                    term = scaled_log2(sinr, 1 / PER_DB)
                 elif kind == MEAN_RSS:
-                    total += weight * scaled_log2(maximum(mean_mw, load(scratch, user)), 1 / PER_DB)
+                    term = scaled_log2(maximum(mean_mw, load(scratch, user)), 1 / PER_DB)
                 elif kind == COVERAGE:
-                    total += where(sinr > threshold, weight, 0.0)
+                    term = where(sinr > threshold, 1.0, 0.0)
                 else:
-                    total += weight * scaled_log2(_bits(sinr), math.log(2))
+                    term = scaled_log2(_bits(sinr), math.log(2))
                     if any_of(serves):
                         store(scratch, _AMOUNT * stride + user, where(serves, 1.0, 0.0))
                         for own in range(np.uint64(user), np.uint64(user + LANES)):
@@ -373,10 +392,11 @@ def try_pooled(
                                 rival = np.uint32(scratch[_SERVING, own])
                                 taken[trial, rival, 0] += rows[0, drop, own]
                                 taken[trial, rival, 1] += rows[1, drop, own]
-            store(lane_sums, trial * LANES, load(lane_sums, trial * LANES) + total)
+                _add_term(totals, user, full(1.0), weight * term)  # rounded, as released
+            _move_totals(lane_sums[trial], totals)
     sums = np.zeros(len(trials))
     for trial in range(len(trials)):
-        for lane in range(LANES):
+        for lane in range(MOST_LANES):
             sums[trial] += lane_sums[trial, lane]
         weight_taken = load_taken = 0.0
         for cell in range(len(cells) if kind == LOG_RATE else 0):

@@ -16,13 +16,13 @@ from uav_corridor_agents.search.plan_model import Array
 from uav_corridor_agents.search.shortfall import EACH_USER, ModelShortfall
 from uav_corridor_agents.search.sizing import drop_seeds
 from uav_corridor_env import Scenario
-from uav_corridor_env.simulation.kernel.simd import LANES
+from uav_corridor_env.simulation.kernel.simd import MOST_LANES
 from uav_corridor_env.simulation.legal import outage_threshold_db
 from uav_corridor_env.simulation.objectives import Objective
 
 _SIZE = 0.55  # of the small sample: the confirming one makes up for its noise
 _STRETCHES_UAVS, _UAVS_A_PIECE = 24_000, 60
-_LEAST_ROW = 4 * LANES  # of UAVs in a drop, so that little of it is padding
+_LEAST_ROW = 4 * MOST_LANES  # of UAVs in a drop, so that little of it is padding
 _SAME_EFFECT = 0.5  # settings within so many degrees and dB share an estimate
 _STRAINED = 0.6  # of its limit: a loss that makes an area a hole
 _STAND_INS, _OFF_DB = 5, 100.0

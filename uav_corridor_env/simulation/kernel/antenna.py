@@ -7,10 +7,11 @@ import numpy as np
 
 from uav_corridor_env.simulation.kernel import links
 from uav_corridor_env.simulation.kernel import tables as t
-from uav_corridor_env.simulation.kernel.compiler import inlined, inlined_hot
+from uav_corridor_env.simulation.kernel.compiler import inlined, inlined_hot, stage
 from uav_corridor_env.simulation.kernel.fast_math import (
     ROUNDER,
     arcsine_turns,
+    bearing_tangent,
     bearing_turns,
     exp2,
     maximum,
@@ -18,7 +19,9 @@ from uav_corridor_env.simulation.kernel.fast_math import (
     sin_pi_magnitude,
 )
 from uav_corridor_env.simulation.kernel.simd import (
+    LANES,
     Floats,
+    align_stack,
     bits_of,
     fabs,
     gather,
@@ -26,6 +29,7 @@ from uav_corridor_env.simulation.kernel.simd import (
     multiply_add,
     rint,
     signed_value,
+    store,
 )
 from uav_corridor_env.simulation.kernel.tables import PER_DB
 
@@ -101,21 +105,39 @@ def stored_beam(beams: Any, cell: int) -> Beam:
     return Beam(own[0], own[1], own[2], own[3], own[4], own[5], own[6], own[7])
 
 
+@stage
+def aim_cells(beams: Any, needs: Any, settings: Any, constants: Any, cells: Any) -> None:
+    """Fill `beams` [cell, field] and `needs` [mast] for `settings` [(tilt_deg, power_dbm), BS]."""
+    for mast in range(len(needs)):
+        needs[mast] = 0
+    for cell in range(len(cells)):
+        beam = aim(constants, cells, cell, settings[0, cell], settings[1, cell])
+        for field in range(BEAM_FIELDS):
+            beams[cell, field] = beam[field]
+        needs[int(cells[cell, t.MAST])] |= links.UNIT_VECTOR if beam.sin_bracket else links.ANGLES
+
+
+@inlined_hot
+def _seen_upright(beam: Beam, rows: Any, at: int, stride: int) -> tuple[Floats, Floats]:
+    across = load(rows, at + links.BEARING * stride) - beam.azimuth_turns
+    above = load(rows, at + links.SCALED_ELEVATION * stride) - beam.scaled_tilt
+    return across - rint(across), above
+
+
 @inlined_hot
 def _seen_from_panel(constants: Any, beam: Beam, rows: Any, at: int, stride: int) -> Any:
     """(Turns off the azimuth, scaled turns above the tilt, half the elevation's sine)."""
     half_sine = load(rows, at + links.HALF_SINE_ELEVATION * stride)
     if not beam.sin_bracket:
-        across = load(rows, at + links.BEARING * stride) - beam.azimuth_turns
-        above = load(rows, at + links.SCALED_ELEVATION * stride) - beam.scaled_tilt
-        return across - rint(across), above, half_sine
+        across, above = _seen_upright(beam, rows, at, stride)
+        return across, above, half_sine
     east, north = load(rows, at + links.EAST * stride), load(rows, at + links.NORTH * stride)
     ahead = east * beam.sin_azimuth + north * beam.cos_azimuth
     right = east * beam.cos_azimuth - north * beam.sin_azimuth
     sin, cos = beam.sin_bracket, beam.cos_bracket  # the rotation of TR 38.901, 7.1.3
     ahead, up = ahead * cos - half_sine * (sin + sin), ahead * sin + half_sine * (cos + cos)
     above = arcsine_turns(up) * constants[t.VERTICAL_SCALE] - beam.scaled_tilt
-    return bearing_turns(right, ahead), above, 0.5 * up
+    return bearing_turns(right, ahead, bearing_tangent(right, ahead)), above, 0.5 * up
 
 
 @inlined_hot
@@ -124,17 +146,53 @@ def received_mw(
 ) -> Floats:
     """The mean power from `cell`. Row r of its mast's links is at `at + r * stride` in `rows`."""
     across, above, half_sine = _seen_from_panel(constants, beam, rows, at, stride)
-    peak = beam.peak
+    level = beam.peak - load(rows, at + links.LOSS * stride)
     if constants[t.MEASURED]:
         gain = _cut_gain(constants, cells, cell, t.HORIZONTAL_CUT, across)
         gain += _cut_gain(constants, cells, cell, t.VERTICAL_CUT, above)
-        level = peak - load(rows, at + links.LOSS * stride)
         return exp2(maximum(gain * (t.CUT_UNIT_DB * PER_DB / 2**16) + level, -120.0))
-    offset = minimum(multiply_add(above, above, across * across), constants[t.FLOOR_OFFSET])
-    mean_mw = exp2(peak - load(rows, at + links.LOSS * stride) - offset * constants[t.CURVATURE])
+    mean_mw = exp2(_element_level(constants, level, across, above))
     if constants[t.ELEMENTS] > 1:
         mean_mw *= _array_factor(half_sine - beam.half_sine_tilt, constants[t.ELEMENTS])
     return mean_mw
+
+
+@inlined_hot
+def fill_powers(powers: Any, mast_links: Any, beams: Any, constants: Any, cells: Any) -> None:
+    """Fill `powers` [cell, lane] with `received_mw` for the block whose links are given."""
+    if constants[t.MEASURED] or constants[t.BRACKETS] or constants[t.ELEMENTS] > 1:
+        _fill_any(powers, mast_links, beams, constants, cells)
+    else:
+        _fill_plain(powers, mast_links, beams, constants, cells)
+
+
+@stage
+def _fill_any(powers: Any, mast_links: Any, beams: Any, constants: Any, cells: Any) -> None:
+    align_stack()
+    for cell in range(len(cells)):
+        at, beam = int(cells[cell, t.MAST]) * links.MAST_ROWS * LANES, stored_beam(beams, cell)
+        store(
+            powers, cell * LANES, received_mw(constants, cells, cell, beam, mast_links, at, LANES)
+        )
+
+
+@stage
+def _fill_plain(powers: Any, mast_links: Any, beams: Any, constants: Any, cells: Any) -> None:
+    """For upright panels of one element."""
+    align_stack()
+    for cell in range(len(cells)):
+        at, beam = int(cells[cell, t.MAST]) * links.MAST_ROWS * LANES, stored_beam(beams, cell)
+        across, above = _seen_upright(beam, mast_links, at, LANES)
+        level = beam.peak - load(mast_links, at + links.LOSS * LANES)
+        store(powers, cell * LANES, _element_level(constants, level, across, above))
+    for cell in range(len(cells)):
+        store(powers, cell * LANES, exp2(load(powers, cell * LANES)))
+
+
+@inlined_hot
+def _element_level(constants: Any, level: Floats, across: Floats, above: Floats) -> Floats:
+    offset = minimum(multiply_add(above, above, across * across), constants[t.FLOOR_OFFSET])
+    return level - offset * constants[t.CURVATURE]
 
 
 @inlined_hot

@@ -10,7 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from uav_corridor_env.simulation.kernel.compiler import entry_point, inlined, inlined_hot
+from uav_corridor_env.simulation.kernel.compiler import entry_point, inlined, inlined_hot, stage
+from uav_corridor_env.simulation.kernel.simd import empty
 
 LOW, HIGH, STEP, TODAY, SAME, REMOTE_LOW, REMOTE_HIGH = range(7)
 # Without steps, a value of today's that lies outside the range gets this much of the axis.
@@ -92,40 +93,44 @@ def _needs_visit(axes: Any, i: int, tilt_deg: float) -> bool:
     return abs(tilt_deg - _remote_tilt(axes, i, tilt_deg)) > axes[0, i, SAME]
 
 
-@inlined
-def set_all(axes: Any, cap: int, visits: int, tunable: Any, action: Any, settings: Any) -> None:
+@entry_point
+def decode(axes: Any, cap: int, visits: int, tunable: Any, action: Any, settings: Any) -> None:
     """Set every free BS, with at most `cap` changed and, of those, at most `visits` visited."""
     n = len(tunable)
     for kind in range(2):
         for i in range(n):
             settings[kind, tunable[i]] = setting_of(axes, kind, i, action[kind * n + i])
     if cap < n:
-        _limit_changes(axes, cap, tunable, settings)
+        _limit_changes(axes, cap, tunable, settings, empty((n,), np.float64))
     if visits < n:
-        _limit_visits(axes, visits, tunable, settings[0])
+        _limit_visits(axes, visits, tunable, settings[0], empty((n,), np.float64))
 
 
-@inlined
-def _limit_changes(axes: Any, cap: int, tunable: Any, settings: Any) -> None:
-    """The largest changes stay, the first if equal."""
+set_all = stage(decode)
+
+
+@stage
+def _limit_changes(axes: Any, cap: int, tunable: Any, settings: Any, sizes: Any) -> None:
+    """The largest changes stay, the first if equal. `sizes` [free BS] is scratch."""
     n = len(tunable)
-    sizes, kept = np.empty(n), np.zeros(n, np.bool_)
     for i in range(n):
         sizes[i] = change(axes, i, settings[0, tunable[i]], settings[1, tunable[i]])
     for _ in range(cap):
-        largest = sizes.argmax()
-        sizes[largest], kept[largest] = -1.0, True
+        sizes[sizes.argmax()] = -1.0
     for i in range(n):
-        if not kept[i]:
+        if sizes[i] != -1.0:
             for kind in range(2):
                 settings[kind, tunable[i]] = axes[kind, i, TODAY]
 
 
-@inlined
-def _limit_visits(axes: Any, visits: int, tunable: Any, tilts_deg: Any) -> None:
-    """The largest moves keep their visits, the first if equal. The others stop short."""
-    moves = np.zeros(len(tunable))
+@stage
+def _limit_visits(axes: Any, visits: int, tunable: Any, tilts_deg: Any, moves: Any) -> None:
+    """The largest moves keep their visits, the first if equal. The others stop short.
+
+    `moves` [free BS] is scratch.
+    """
     for i, bs in enumerate(tunable):
+        moves[i] = 0.0
         if _needs_visit(axes, i, tilts_deg[bs]):
             moves[i] = np.rint(abs(tilts_deg[bs] - axes[0, i, TODAY]) * 1e9)
     for _ in range(visits):
@@ -135,33 +140,45 @@ def _limit_visits(axes: Any, visits: int, tunable: Any, tilts_deg: Any) -> None:
             tilts_deg[bs] = _remote_tilt(axes, i, tilts_deg[bs])
 
 
-@inlined
+@inlined_hot
 def set_one(
     axes: Any, cap: int, visits: int, tunable: Any, i: int, tilt: float, power: float, settings: Any
 ) -> None:
-    """Set free BS `i` from two entries of an action, unless `cap` others are changed already.
+    """Set free BS `i` from two entries of an action."""
+    tilt_deg, power_dbm = setting_of(axes, 0, i, tilt), setting_of(axes, 1, i, power)
+    if cap < len(tunable) or visits < len(tunable):
+        _set_within_caps(axes, cap, visits, tunable, i, tilt_deg, power_dbm, settings)
+    else:
+        settings[0, tunable[i]], settings[1, tunable[i]] = tilt_deg, power_dbm
 
-    If `visits` others are visited already, its tilt stops short of needing one.
+
+@stage
+def _set_within_caps(
+    axes: Any,
+    cap: int,
+    visits: int,
+    tunable: Any,
+    i: int,
+    tilt_deg: float,
+    power_dbm: float,
+    settings: Any,
+) -> None:
+    """Do nothing if `cap` others are changed already.
+
+    If `visits` others are visited already, the tilt stops short of needing one.
     """
     others = 0
     for j in range(len(tunable) if cap < len(tunable) else 0):
         others += j != i and change(axes, j, settings[0, tunable[j]], settings[1, tunable[j]]) > 0
     if others >= cap:
         return
-    tilt_deg = setting_of(axes, 0, i, tilt)
     if visits < len(tunable) and _needs_visit(axes, i, tilt_deg):
         visited = 0
         for j, bs in enumerate(tunable):
             visited += j != i and _needs_visit(axes, j, settings[0, bs])
         if visited >= visits:
             tilt_deg = _remote_tilt(axes, i, tilt_deg)
-    settings[0, tunable[i]] = tilt_deg
-    settings[1, tunable[i]] = setting_of(axes, 1, i, power)
-
-
-@entry_point
-def decode(axes: Any, cap: int, visits: int, tunable: Any, action: Any, settings: Any) -> None:
-    set_all(axes, cap, visits, tunable, action, settings)
+    settings[0, tunable[i]], settings[1, tunable[i]] = tilt_deg, power_dbm
 
 
 @entry_point

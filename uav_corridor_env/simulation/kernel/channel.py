@@ -21,6 +21,7 @@ from uav_corridor_env.simulation.kernel.simd import (
     fabs,
     floor,
     full,
+    multiply_add,
     sqrt,
     where,
 )
@@ -89,27 +90,45 @@ def load_users(drop: Any, start: int, constants: Any) -> Users:
 
 
 @inlined_hot
-def offset_m(users: Users, masts: Any, mast: int, constants: Any) -> tuple[Floats, Floats]:
+def wrap_shifts_m(constants: Any) -> Any:
+    """(Whether the network wraps around, and the east and north of two shifts)."""
+    at = t.SHIFTS_M
+    return (
+        constants[t.WRAPS],
+        constants[at],
+        constants[at + 1],
+        constants[at + 2],
+        constants[at + 3],
+    )
+
+
+@inlined_hot
+def offset_m(users: Users, masts: Any, mast: int, shifts_m: Any) -> tuple[Floats, Floats]:
     """(east, north) from the nearest of the mast's seven images to the users."""
     east, north = users.x_m - masts[mast, t.X], users.y_m - masts[mast, t.Y]
-    if not constants[t.WRAPS]:
+    wraps, ax, ay, bx, by = shifts_m
+    if not wraps:
         return east, north
-    ax, ay = constants[t.SHIFTS_M], constants[t.SHIFTS_M + 1]
-    bx, by = constants[t.SHIFTS_M + 2], constants[t.SHIFTS_M + 3]
     # The shifts are ±a, ±b and ±(b - a). The one most in line with the offset is the only
     # candidate, and it wins once the offset reaches half way along it.
     on_a, on_b = east * ax + north * ay, east * bx + north * by
     on_c = on_b - on_a
     is_b = fabs(on_b) > fabs(on_a)
-    along = where(is_b, on_b, on_a)
-    is_c = fabs(on_c) > fabs(along)
-    along = where(is_c, on_c, along)
-    step = where(
-        fabs(along) > np.float32(0.5) * (ax * ax + ay * ay), flip_sign(full(1.0), along), 0.0
-    )
+    most = maximum(fabs(on_b), fabs(on_a))
+    is_c = fabs(on_c) > most
+    along = where(is_c, on_c, where(is_b, on_b, on_a))
+    wins = fabs(along) > np.float32(0.5) * (ax * ax + ay * ay)
+    step = where(wins, flip_sign(full(1.0), along), 0.0)
     east -= step * where(is_c, bx - ax, where(is_b, bx, ax))
     north -= step * where(is_c, by - ay, where(is_b, by, ay))
     return east, north
+
+
+@inlined
+def distance_level(users: Users, mast_height_m: Any, distance_m: Floats) -> Floats:
+    """log2 of the squared 3D distance."""
+    rise_m = users.height_m - mast_height_m
+    return log2(maximum(multiply_add(distance_m, distance_m, rise_m * rise_m), 100.0))
 
 
 @inlined
@@ -119,7 +138,7 @@ def breakpoint_level(users: Users, mast_height_m: Any, clutter_m: Floats) -> Flo
         users.breakpoint_scale * (mast_height_m - clutter_m) * (users.height_m - clutter_m)
     )
     rise_m = users.height_m - mast_height_m
-    return log2(breakpoint_m * breakpoint_m + rise_m * rise_m)
+    return log2(multiply_add(breakpoint_m, breakpoint_m, rise_m * rise_m))
 
 
 @inlined
@@ -139,23 +158,27 @@ def path_loss(
     mast: int,
     mast_height_m: Any,
     distance_m: Floats,
+    level: Floats,
     knee: Floats,
     shadow: Floats,
+    in_full: bool,
 ) -> Floats:
-    """Path loss with shadowing. `knee` is `breakpoint_level` for an environment height of 1 m."""
-    rise_m = users.height_m - mast_height_m
-    level = log2(maximum(distance_m * distance_m + rise_m * rise_m, 100.0))
+    """Path loss with shadowing. `level` is `distance_level`.
+
+    `knee` is `breakpoint_level` for an environment height of 1 m.
+    Unless `in_full`, nobody is indoors or tall, and the compiler drops that code.
+    """
     loss, sigma = 1.1 * level + users.los_intercept, users.los_sigma
     if users.any_nlos:
         walls = full(0.0)
-        if users.any_indoor:
+        if in_full and users.any_indoor:
             depth_m = 25.0 * uniform(users.key, site_keys[mast, placement.DEPTH])
             walls = where(users.indoor, (20.0 + 0.5 * depth_m) * PER_DB, 0.0)
             distance_m = where(users.indoor, maximum(distance_m - depth_m, 1.0), distance_m)
         # The LOS probability times the distance, which spares a division.
         decay = exp2(maximum(distance_m * users.los_decay, -100.0))
         reach_m = users.los_within_m + decay * (distance_m - users.los_within_m)
-        if users.any_tall:
+        if in_full and users.any_tall:
             cube = distance_m * distance_m * distance_m * 1e-6
             fall = exp2(maximum(distance_m * (-_LOG2_E / 150), -100.0))
             c = where(distance_m > 18.0, users.tall * cube * fall, 0.0)
@@ -163,10 +186,10 @@ def path_loss(
             u = uniform(users.key, site_keys[mast, placement.CLUTTER])
             knee = breakpoint_level(users, mast_height_m, _clutter_m(users, mast_height_m, c, u))
         drawn_m = uniform(users.key, site_keys[mast, placement.LOS]) * distance_m
-        nlos = (drawn_m > reach_m) & (distance_m > users.los_within_m)
+        nlos = drawn_m > where(distance_m > users.los_within_m, reach_m, _FAR_M)
         loss += 0.9 * maximum(level - knee, 0.0)
         loss = where(nlos, maximum(users.nlos_slope * level + users.nlos_intercept, loss), loss)
         sigma = where(nlos, users.nlos_sigma, sigma)
-        if users.any_indoor:
+        if in_full and users.any_indoor:
             loss += walls
     return loss + sigma * shadow

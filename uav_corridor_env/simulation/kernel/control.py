@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 from uav_corridor_env.simulation.kernel.axes import action_of, linear, set_all, set_one
-from uav_corridor_env.simulation.kernel.compiler import entry_point
+from uav_corridor_env.simulation.kernel.compiler import entry_point, inlined_hot, stage
+from uav_corridor_env.simulation.kernel.simd import empty
 from uav_corridor_env.simulation.kernel.sinr import simulate
 
 SELECT, CYCLIC, JOINT = range(3)
 
 
-@entry_point
-def apply_actions(
+@inlined_hot
+def _apply_actions(
     actions: Any,
     mode: int,
     tunable: Any,
@@ -28,13 +29,28 @@ def apply_actions(
         if not math.isfinite(value):
             return False
     n = len(tunable)
-    for entry, action in enumerate(actions):
+    for entry in range(len(actions)):
+        action = actions[entry]
         if mode == JOINT:
             set_all(axes, cap, visits, tunable, action, settings[entry])
             continue
         i = steps[entry] % n if mode == CYCLIC else min(int(linear(action[0], 0, n)), n - 1)
         set_one(axes, cap, visits, tunable, i, action[-2], action[-1], settings[entry])
     return True
+
+
+@entry_point
+def apply_actions(
+    actions: Any,
+    mode: int,
+    tunable: Any,
+    axes: Any,
+    cap: int,
+    visits: int,
+    steps: Any,
+    settings: Any,
+) -> bool:
+    return bool(_apply_actions(actions, mode, tunable, axes, cap, visits, steps, settings))
 
 
 @entry_point
@@ -60,6 +76,9 @@ def observe(
         out[entry, 2 * n + 1] = 1 - steps[entry] / budget
         for i in range(n):
             out[entry, 2 * n + 2 + i] = i == steps[entry] % n
+
+
+_simulate, _observe = stage(simulate), stage(observe)
 
 
 @entry_point
@@ -91,14 +110,16 @@ def step(
     observations: Any,
 ) -> bool:
     """A whole step on one of `rates.GOALS`, since each call from Python costs microseconds."""
-    if not apply_actions(actions, mode, tunable, axes, cap, visits, steps, settings):
+    if not _apply_actions(actions, mode, tunable, axes, cap, visits, steps, settings):
         return False
     tables = constants, masts, cells, triangles, regions, gains, nearest_cells
-    no_users = np.empty((0, 0, 0), np.float32)
-    simulate(*tables, settings, seeds, steps * drops, drops, goal, means, no_users, counters)
+    no_users, first_drops = empty((0, 0, 0), np.float32), empty(steps.shape, np.int64)
+    for entry in range(len(steps)):
+        first_drops[entry] = steps[entry] * drops
+    _simulate(*tables, settings, seeds, first_drops, drops, goal, means, no_users, counters)
     for entry in range(len(values)):
         gue, uav = means[entry, 2], means[entry, 3]
         values[entry] = uav_weight * uav + (1 - uav_weight) * gue  # the paper's equation (2)
         steps[entry] += 1
-    observe(observations, tunable, axes, steps, settings, values, scale, budget)
+    _observe(observations, tunable, axes, steps, settings, values, scale, budget)
     return True

@@ -2,50 +2,35 @@
 
 from typing import Any
 
-import numpy as np
-
-from uav_corridor_env.simulation.kernel.compiler import apart
-from uav_corridor_env.simulation.kernel.rates import alone_mbps
-from uav_corridor_env.simulation.kernel.simd import LANES, load, store
+from uav_corridor_env.simulation.kernel import rates
+from uav_corridor_env.simulation.kernel.compiler import stage
 
 _USERS, _SINR_DB, _RATE_MBPS = range(3)
-GROUP_ROWS, COUNTER_ROWS = 3, 6
+_GROUP_ROWS, COUNTER_ROWS = 3, 6
 
 
-@apart
-def add_drop(
-    counters: Any,
-    constants: Any,
-    sinr_db: Any,
-    serving: Any,
-    n_gues: int,
-    n_users: int,
-    rates_mbps: Any,
-    sums: Any,
-) -> None:
-    """Add to `counters` [row, cell]. Scratch: `rates_mbps` [user] and `sums` [group, cell, 3]."""
-    for start in range(0, n_users, LANES):
-        store(rates_mbps, start, alone_mbps(constants, load(sinr_db, start)))
-    for group in range(2):
-        for cell in range(sums.shape[1]):
-            for row in range(GROUP_ROWS):
-                sums[group, cell, row] = 0.0
-        for user in range(np.uint64(group * n_gues), np.uint64(n_users if group else n_gues)):
-            own = np.uint32(np.int32(serving[user]))
-            sums[group, own, _USERS] += 1.0
-            sums[group, own, _SINR_DB] += sinr_db[user]
-            sums[group, own, _RATE_MBPS] += rates_mbps[user]
+@stage
+def clear(counters: Any) -> None:
+    for row in range(COUNTER_ROWS):
+        for cell in range(counters.shape[1]):
+            counters[row, cell] = 0.0
+
+
+@stage
+def add_drop(counters: Any, sums: Any) -> None:
+    """Add `rates.sum_by_cell` to `counters` [row, cell]."""
     for cell in range(sums.shape[1]):
-        share = 1 / max(sums[0, cell, _USERS] + sums[1, cell, _USERS], 1.0)
+        share = 1 / max(sums[0, cell, rates.USERS] + sums[1, cell, rates.USERS], 1.0)
         for group in range(2):
-            sums[group, cell, _RATE_MBPS] *= share
-            for row in range(GROUP_ROWS):
-                counters[group * GROUP_ROWS + row, cell] += sums[group, cell, row]
+            first = group * _GROUP_ROWS
+            counters[first + _USERS, cell] += sums[group, cell, rates.USERS]
+            counters[first + _SINR_DB, cell] += sums[group, cell, rates.SINR_DB]
+            counters[first + _RATE_MBPS, cell] += sums[group, cell, rates.ALONE_MBPS] * share
 
 
-@apart
+@stage
 def to_means(counters: Any, drops: int) -> None:
-    for first in range(0, COUNTER_ROWS, GROUP_ROWS):
+    for first in range(0, COUNTER_ROWS, _GROUP_ROWS):
         for cell in range(counters.shape[1]):
             users = max(counters[first + _USERS, cell], 1.0)
             counters[first + _SINR_DB, cell] /= users

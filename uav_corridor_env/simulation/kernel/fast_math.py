@@ -88,9 +88,14 @@ def fine_log(x: Floats, offset: float) -> Floats:
 
 
 @inlined
-def angle_turns(opposite: Floats, adjacent: Floats) -> Floats:
-    """atan2 of two lengths (not both zero), as a share of 360°, to 2e-4°."""
-    t = (opposite - adjacent) / (opposite + adjacent)  # the tangent of the angle less 45°
+def angle_tangent(opposite: Floats, adjacent: Floats) -> Floats:
+    """For two lengths (not both zero), the tangent of their atan2 less 45°."""
+    return (opposite - adjacent) / (opposite + adjacent)
+
+
+@inlined
+def angle_turns(t: Floats) -> Floats:
+    """The angle with this `angle_tangent`, as a share of 360°, to 2e-4°."""
     s = t * t
     high = (-0.0117191382 * _TURN * s + 0.0526473592 * _TURN) * s - 0.11642649 * _TURN
     ratio = ((high * s + 0.193540379 * _TURN) * s - 0.332622828 * _TURN) * s + 0.999977219 * _TURN
@@ -98,9 +103,14 @@ def angle_turns(opposite: Floats, adjacent: Floats) -> Floats:
 
 
 @inlined
-def bearing_turns(east: Floats, north: Floats) -> Floats:
-    """The compass bearing as a share of 360°, from -0.5 to 0.5, to 2e-4°."""
-    acute = angle_turns(fabs(east) + 1e-9, fabs(north))
+def bearing_tangent(east: Floats, north: Floats) -> Floats:
+    return angle_tangent(fabs(east) + 1e-9, fabs(north))
+
+
+@inlined
+def bearing_turns(east: Floats, north: Floats, tangent: Floats) -> Floats:
+    """The compass bearing with this `bearing_tangent`, from -0.5 to 0.5 of 360°, to 2e-4°."""
+    acute = angle_turns(tangent)
     return flip_sign(where(north < 0.0, 0.5 - acute, acute), east)
 
 

@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 
 from uav_corridor_env.simulation.kernel import tables as t
-from uav_corridor_env.simulation.kernel.compiler import apart, inlined, inlined_hot
+from uav_corridor_env.simulation.kernel.compiler import inlined, inlined_hot, stage
 from uav_corridor_env.simulation.kernel.rng import KEY_STEP, child_key, mix
 from uav_corridor_env.simulation.kernel.simd import (
     LANES,
     Words,
     align_stack,
+    empty,
+    full,
     lane_numbers,
     load,
     low_half,
@@ -32,11 +34,11 @@ def empty_drop(masts: Any, cells: Any, regions: Any) -> Any:
     for region in range(len(regions)):
         stride += int(regions[region, t.USERS])
     return (
-        np.empty((4, stride), np.float32),
-        np.zeros((2, stride), np.uint32),
-        np.empty((len(masts), 4), np.uint32),
-        np.empty(len(cells), np.uint32),
-        np.empty((2, stride), np.uint64),
+        empty((4, stride), np.float32),
+        empty((2, stride), np.uint32),
+        empty((len(masts), 4), np.uint32),
+        empty((len(cells),), np.uint32),
+        empty((2, stride), np.uint64),
     )
 
 
@@ -54,7 +56,15 @@ def _indoor_rise_m(key: Any) -> Any:
     return np.float32(3 * int(floors * np.float64(share(key, 32))))
 
 
-@apart
+@stage
+def _move_indoors(users: Any, place_keys: Any, n_gues: int, indoor_share: float) -> None:
+    for user in range(n_gues):
+        if share(place_keys[0, user], 0) < indoor_share:
+            users[INDOOR, user] = 1
+            users[HEIGHT, user] += _indoor_rise_m(child_key(place_keys[0, user], 1))
+
+
+@stage
 def draw_keys(drop: Any, key: Any, place_rows: int) -> None:
     """The cells' keys, the users' keys, and the first `place_rows` of their `place_keys`."""
     align_stack()
@@ -63,6 +73,8 @@ def draw_keys(drop: Any, key: Any, place_rows: int) -> None:
     for cell in range(len(cell_keys)):
         cell_keys[cell] = child_key(stream, cell)
     stream, stride = child_key(key, _USER_STREAM), user_keys.shape[1]
+    for row in range(2):  # a block may start at any user, and so read the spare one
+        store(user_keys, (row + 1) * stride - LANES, full(0))
     for start in range(0, stride - LANES, LANES):  # `child_key`, for a block at a time
         own = mix(widen(lane_numbers()) * KEY_STEP + (stream + np.uint64(start + 1) * KEY_STEP))
         store(user_keys, start, low_half(own))
@@ -72,7 +84,7 @@ def draw_keys(drop: Any, key: Any, place_rows: int) -> None:
             store(place_keys, row * stride + start, mix(own))
 
 
-@inlined
+@inlined_hot
 def _place(drop: Any, start: int, end: int, triangles: Any, nearest_m: float) -> None:
     """Put users uniformly on `triangles`, at least `nearest_m` from the triangle's first corner."""
     users, place_keys = drop[0], drop[4]
@@ -98,7 +110,7 @@ def _place(drop: Any, start: int, end: int, triangles: Any, nearest_m: float) ->
         users[HEIGHT, user] = triangles[row, t.CORNER + 2] + rise
 
 
-@inlined
+@stage
 def fill_drop(
     drop: Any, key: Any, constants: Any, masts: Any, cells: Any, triangles: Any, regions: Any
 ) -> None:
@@ -108,25 +120,23 @@ def fill_drop(
     for mast in range(len(masts)):
         for quantity in range(4):
             site_keys[mast, quantity] = child_key(stream, 4 * int(masts[mast, t.SITE]) + quantity)
-    users[INDOOR] = 0
-    start = 0
+    stride, start = users.shape[1], 0
+    for user in range(0, stride - LANES, LANES):
+        store(users, INDOOR * stride + user, full(0.0))
     for region in range(len(regions)):
         first, count = int(regions[region, t.FIRST_TRIANGLE]), int(regions[region, t.TRIANGLES])
         end, rise_m = start + int(regions[region, t.USERS]), regions[region, t.RISE_M]
         _place(drop, start, end, triangles[first : first + count], regions[region, t.NEAREST_M])
         # The low half of a user's first place key has not been used yet.
         if region == 0 and constants[t.INDOOR_SHARE] > 0:
-            for user in range(start, end):
-                if share(place_keys[0, user], 0) < constants[t.INDOOR_SHARE]:
-                    users[INDOOR, user] = 1
-                    users[HEIGHT, user] += _indoor_rise_m(child_key(place_keys[0, user], 1))
+            _move_indoors(users, place_keys, end, constants[t.INDOOR_SHARE])
         elif rise_m > 0:
             for user in range(start, end):
                 users[HEIGHT, user] += rise_m * share(place_keys[0, user], 0)
         start = end
     # The last block reads past the users: give it harmless copies of the last one.
     for row in range(4):
-        users[row, start:] = users[row, start - 1]
+        store(users, row * stride + start, full(users[row, start - 1]))
 
 
 @inlined_hot

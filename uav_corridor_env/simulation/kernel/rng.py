@@ -52,9 +52,17 @@ def to_exponential(u: Floats) -> Floats:
 
 
 @inlined
-def to_normal(u: Floats) -> Floats:
-    """The standard normal quantile, to 6e-4. From `uniform` it reaches 5.3 standard deviations."""
+def tail_level(u: Floats) -> Floats:
+    """The first half of `to_normal`."""
     x = 2.0 * u - 1.0
-    w = log2(1.0 - x * x)
+    return log2(1.0 - x * x)
+
+
+@inlined
+def to_normal(u: Floats, w: Floats) -> Floats:
+    """The standard normal quantile, to 6e-4, where `w` is `tail_level(u)`.
+
+    From `uniform` it reaches 5.3 standard deviations.
+    """
     square = (((1.06318398e-05 * w + 0.000695101107) * w + 0.0185723849) * w - 1.08910252) * w
-    return flip_sign(sqrt(square), x)
+    return flip_sign(sqrt(square), u - 0.5)

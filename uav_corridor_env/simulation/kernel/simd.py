@@ -10,12 +10,17 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-# Several registers a value: their independent chains hide each instruction's latency.
-LANES = 64
+# Four registers a value: their independent chains hide each instruction's latency, and more would
+# spill. No result may depend on the number of lanes.
+MOST_LANES = 64
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+LANES = MOST_LANES if "+avx512f" in _FEATURES else 32
+_LINE_BYTES = 64
 
 Floats: TypeAlias = Any
 Words: TypeAlias = Any
@@ -193,9 +198,13 @@ def shift_in(_: Any, high: Any, words: Any, count: Any) -> Any:
     return _WORDS(high, words, count), lower
 
 
+def entry_at(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
+    return builder.gep(context.make_array(kind)(context, builder, array).data, [index])
+
+
 def _address(context: Any, builder: Any, signature: Any, args: Any, vector: _Vector) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, args[0]).data
-    return builder.bitcast(builder.gep(data, [args[1]]), _IR[vector].as_pointer())
+    entry = entry_at(context, builder, signature.args[0], *args[:2])
+    return builder.bitcast(entry, _IR[vector].as_pointer())
 
 
 @intrinsic
@@ -263,7 +272,7 @@ def pick(_: Any, array: Any, starts: Any, offsets: Any, at: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         data = context.make_array(array)(context, builder, args[0]).data
         firsts = [builder.gep(data, [start]) for start in cgutils.unpack_tuple(builder, args[1])]
-        words = builder.gep(context.make_array(offsets)(context, builder, args[2]).data, [args[3]])
+        words = entry_at(context, builder, offsets, *args[2:])
         rows = [ir.Constant(ir.VectorType(data.type.pointee, LANES), None)] * len(firsts)
         for lane in map(_I32, range(LANES)):
             offset = builder.zext(builder.load(builder.gep(words, [lane])), ir.IntType(64))
@@ -275,13 +284,48 @@ def pick(_: Any, array: Any, starts: Any, offsets: Any, at: Any) -> Any:
 
 
 @intrinsic
+def prefetch(_: Any, array: Any, start: Any) -> Any:
+    """Ask for the `LANES` entries from the flat index `start` on, which need not exist."""
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        first = builder.bitcast(entry_at(context, builder, array, *args), cgutils.voidptr_t)
+        for line in range(0, LANES * array.dtype.bitwidth // 8, _LINE_BYTES):
+            to_read, keep, as_data = _I32(0), _I32(3), _I32(1)
+            address = builder.gep(first, [_I32(line)])
+            _call(builder, "llvm.prefetch.p0", ir.VoidType(), address, to_read, keep, as_data)
+        return context.get_dummy_value()
+
+    return types.none(array, types.intp), lower
+
+
+@intrinsic
+def empty(_: Any, shape: Any, dtype: Any) -> Any:
+    """`np.empty`, on a cache line: a load that straddles two costs double. Quick to compile."""
+    array = types.Array(dtype.dtype, len(shape), "C")
+
+    def lower(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        element, sizes = context.get_data_type(array.dtype), cgutils.unpack_tuple(builder, args[0])
+        steps = [cgutils.intp_t(context.get_abi_sizeof(element))]
+        for size in reversed(sizes):
+            steps.insert(0, builder.mul(steps[0], size))
+        memory = context.nrt.meminfo_alloc_aligned(builder, steps[0], _LINE_BYTES)
+        data = builder.bitcast(context.nrt.meminfo_data(builder, memory), element.as_pointer())
+        result = context.make_array(array)(context, builder)
+        layout = {"shape": sizes, "strides": steps[1:], "itemsize": steps[-1]}
+        context.populate_array(result, data=data, meminfo=memory, **layout)
+        return result._getvalue()
+
+    return array(types.UniTuple(types.intp, len(shape)), dtype), lower
+
+
+@intrinsic
 def align_stack(_: Any) -> Any:
-    """Call first in an entry point. Else spilled values straddle cache lines, or even pages."""
+    """Call first in an entry point or a stage, or spilled values straddle cache lines."""
 
     def lower(context: Any, builder: Any, *_: Any) -> Any:
         # LLVM realigns a frame only for a slot that needs it. Empty assembly keeps this one alive.
         slot = cgutils.alloca_once(builder, _I32)
-        slot.align = 64
+        slot.align = _LINE_BYTES
         builder.asm(ir.FunctionType(ir.VoidType(), [slot.type]), "", "r", [slot], True)
         return context.get_dummy_value()
 

@@ -6,16 +6,17 @@ import numpy as np
 
 from uav_corridor_env.simulation.kernel import antenna, counting, links, maps, placement, rates
 from uav_corridor_env.simulation.kernel import tables as t
-from uav_corridor_env.simulation.kernel.compiler import apart, entry_point, inlined, inlined_hot
+from uav_corridor_env.simulation.kernel.compiler import entry_point, inlined, inlined_hot, stage
 from uav_corridor_env.simulation.kernel.fast_math import maximum, scaled_log2
+from uav_corridor_env.simulation.kernel.quads import QUAD
 from uav_corridor_env.simulation.kernel.rng import drop_key
 from uav_corridor_env.simulation.kernel.simd import (
     LANES,
     Floats,
     align_stack,
+    empty,
     full,
     load,
-    pick,
     store,
     where,
 )
@@ -58,43 +59,32 @@ def _outcome(received: Any) -> tuple[Floats, Floats, Floats]:
 
 
 @inlined_hot
-def _serve(
-    mast_links: Any, fading: Any, beams: Any, constants: Any, cells: Any
-) -> tuple[Floats, Floats, Floats]:
-    """The outcome of the block whose links are given."""
+def _hear_all(powers: Any, fading: Any, constants: Any) -> Any:
+    """The outcome of a block. `powers` and `fading` are [cell, lane]."""
     received = _silence(constants)
-    for cell in range(len(cells)):
-        at = int(cells[cell, t.MAST]) * links.MAST_ROWS * LANES
-        beam = antenna.stored_beam(beams, cell)
-        mean_mw = antenna.received_mw(constants, cells, cell, beam, mast_links, at, LANES)
-        received = _hear(received, cell, mean_mw, load(fading, cell * LANES))
+    for cell in range(len(fading)):
+        received = _hear(received, cell, load(powers, cell * LANES), load(fading, cell * LANES))
     return _outcome(received)
 
 
-@inlined_hot
+@stage
+def _serve(served: Any, start: int, powers: Any, fading: Any, constants: Any) -> None:
+    align_stack()
+    _store_rows(served, start, _hear_all(powers, fading, constants))
+
+
+@stage
+def _serve_sinr(sinr_db: Any, start: int, powers: Any, fading: Any, constants: Any) -> None:
+    """A second copy of the loop, from which the compiler drops what is not used."""
+    align_stack()
+    store(sinr_db, start, _hear_all(powers, fading, constants)[SINR_DB])
+
+
+@stage
 def _restore_signal(served: Any, cells: Any, n_users: int) -> None:
     """A cell's load does not weaken its own users' signal."""
     for user in range(np.uint64(n_users)):
         served[SINR_DB, user] -= cells[np.uint32(served[SERVING_BS, user]), t.LOAD_DB]
-
-
-@apart
-def _aim_cells(
-    beams: Any, needs: Any, settings: Any, constants: Any, cells: Any, gains: Any
-) -> None:
-    """Fill `beams` [cell, field] and `needs` [mast] for `settings` [(tilt_deg, power_dbm), BS]."""
-    for mast in range(len(needs)):
-        needs[mast] = 0
-    for cell in range(len(cells)):
-        tilt_deg, power_dbm = settings[0, cell], settings[1, cell]
-        if gains.size:
-            on_maps = maps.aim(constants, gains, tilt_deg, power_dbm)
-            beams[cell, 0], beams[cell, 1], beams[cell, 2] = on_maps
-            continue
-        beam = antenna.aim(constants, cells, cell, tilt_deg, power_dbm)
-        for field in range(antenna.BEAM_FIELDS):
-            beams[cell, field] = beam[field]
-        needs[int(cells[cell, t.MAST])] |= links.UNIT_VECTOR if beam.sin_bracket else links.ANGLES
 
 
 @inlined_hot
@@ -114,23 +104,26 @@ def _store_rows(rows: Any, at: int, values: Any) -> None:
         store(rows, at + row * rows.shape[1], each)
 
 
-@apart
+@stage
 def _serve_on_maps(
-    served: Any, drop: Any, own: Any, n_gues: int, source: Any, constants: Any, cells: Any
+    served: Any,
+    drop: Any,
+    own: Any,
+    n_gues: int,
+    gains: Any,
+    beams: Any,
+    constants: Any,
+    cells: Any,
 ) -> None:
-    """Fill `served` for a whole drop. `source` is (the gains, beams, `maps.tabulate`'s table)."""
+    """Fill `served` for a whole drop, in one sweep of each cell's gains."""
     align_stack()
-    gains, beams, table_mw = source
     stride, fading_users = own.shape[1], n_gues if constants[t.FADING] else 0
     for start in range(0, stride - LANES, LANES):
         _store_rows(served, start, _silence(constants))
     for cell in range(len(beams)):
         beam = beams[cell, 0], beams[cell, 1], beams[cell, 2]
         for start in range(0, stride - LANES, LANES):
-            if table_mw.size:
-                mean_mw = pick(table_mw, (cell * table_mw.shape[1],), own, start)[0]
-            else:
-                mean_mw = maps.received_mw(constants, gains, cell, beam, own, start, stride)
+            mean_mw = maps.received_mw(constants, gains, cell, beam, own, start, stride)
             fade = full(1.0)
             if start < fading_users:
                 fade = links.fade(placement.load_keys(drop[1], start), drop[3][cell])
@@ -142,20 +135,19 @@ def _serve_on_maps(
         _store_rows(served, start, _outcome(_load_received(served, start)))
 
 
-@inlined
-def _sum(values: Any) -> float:
+@inlined_hot
+def _sum(values: Any, start: int, end: int) -> float:
     """In float64, and in a fixed order whatever the processor."""
     a = b = c = d = 0.0
-    whole = len(values) // 4 * 4
-    for i in range(np.uint64(whole // 4)):
-        a, b = a + values[4 * i], b + values[4 * i + 1]
-        c, d = c + values[4 * i + 2], d + values[4 * i + 3]
-    for i in range(whole, len(values)):
+    whole = end - (end - start & 3)
+    for i in range(start, whole, 4):
+        a, b, c, d = a + values[i], b + values[i + 1], c + values[i + 2], d + values[i + 3]
+    for i in range(whole, end):
         a += values[i]
     return (a + b) + (c + d)
 
 
-@inlined
+@stage
 def _copy_users(out: Any, first: int, served: Any, users: Any) -> None:
     for row in range(OUTPUT_ROWS):
         source, target = served[row] if row < X_M else users[row - X_M], out[row, first:]
@@ -188,56 +180,60 @@ def simulate(
     `out` [batch, OUTPUT_ROWS, drops * users] gets each user, unless empty.
     `counters` [batch, COUNTER_ROWS, BS] gets what each cell reports, unless empty.
     """
-    align_stack()
     drop = placement.empty_drop(masts, cells, regions)
     mast_links, fading = links.empty_links(masts, cells)
-    stride, on_maps = drop[0].shape[1], gains.size > 0
+    stride, on_maps, counts = drop[0].shape[1], gains.size > 0, counters.size > 0
     n_gues, n_users = int(regions[0, t.USERS]), stride - LANES
-    beams = np.empty((len(cells), antenna.BEAM_FIELDS), np.float32)
-    needs, served = np.empty(len(masts), np.uint32), np.empty((4, stride), np.float32)
-    loads, own = (
-        np.empty((len(cells), 2, 2)),
-        np.empty((maps.OWN_ROWS, stride * on_maps), np.uint32),
-    )
+    beams = empty((len(cells), antenna.BEAM_FIELDS), np.float32)
+    needs, served = empty((len(masts),), np.uint32), empty((4, stride), np.float32)
+    own = empty((maps.OWN_ROWS, stride * on_maps), np.uint32)
     table_mw = maps.empty_table(gains, drops * n_users)
-    counts = counters.size > 0
-    sums = np.empty((2, len(cells), counting.GROUP_ROWS)) if counts else loads  # else never used
+    sums = empty((2, len(cells), rates.SUMS), np.float64)
+    terms = empty((stride, rates.SUMS), np.float32)
+    powers = empty((len(cells) + QUAD, LANES), np.float32)  # to the end of the last quad
+    scores = empty((2,), np.float64)
+    sweeps = on_maps and not table_mw.size
+    only_sinr = not (out.size or counts or goal != rates.MEAN_SINR or constants[t.LOADED])
+    sinr_db, serving = served[SINR_DB], served[SERVING_BS]
     for entry in range(len(settings)):
         if counts:
-            counters[entry] = 0.0
-        _aim_cells(beams, needs, settings[entry], constants, cells, gains)
+            counting.clear(counters[entry])
+        if on_maps:
+            maps.aim_cells(beams, settings[entry], constants, gains)
+        else:
+            antenna.aim_cells(beams, needs, settings[entry], constants, cells)
         if table_mw.size:
-            maps.tabulate(table_mw, constants, gains, beams, nearest_cells)
-        gue_sum_db = uav_sum_db = gue_score = uav_score = 0.0
+            maps.tabulate(table_mw, powers, constants, gains, beams, nearest_cells)
+        gue_sum_db = uav_sum_db = scores[0] = scores[1] = 0.0
         for i in range(drops):
             key = drop_key(seeds[entry], first_drops[entry] + i)
             if on_maps:
                 maps.place_users(drop, key, triangles, regions, nearest_cells, own)
-                source = gains, beams, table_mw
-                _serve_on_maps(served, drop, own, n_gues, source, constants, cells)
             else:
                 placement.fill_drop(drop, key, constants, masts, cells, triangles, regions)
-            for start in range(0, 0 if on_maps else n_users, LANES):
-                links.fill_links(mast_links, drop, start, constants, masts, needs)
+            if sweeps:
+                _serve_on_maps(served, drop, own, n_gues, gains, beams, constants, cells)
+            for start in range(0, 0 if sweeps else n_users, LANES):
+                if on_maps:
+                    maps.look_up(powers, table_mw, own, start)
+                else:
+                    links.fill_links(mast_links, drop, start, constants, masts, needs)
+                    antenna.fill_powers(powers, mast_links, beams, constants, cells)
                 links.fill_fading(fading, drop, start, n_gues, constants, cells)
-                if out.size or counts or goal != rates.MEAN_SINR or constants[t.LOADED]:
-                    sinr_db, rss_dbm, serving = _serve(mast_links, fading, beams, constants, cells)
-                    store(served, RSS_DBM * stride + start, rss_dbm)
-                    store(served, SERVING_BS * stride + start, serving)
-                else:  # a second copy of the loop, from which the compiler drops what is not used
-                    sinr_db = _serve(mast_links, fading, beams, constants, cells)[0]
-                store(served, SINR_DB * stride + start, sinr_db)
+                if only_sinr:
+                    _serve_sinr(sinr_db, start, powers, fading, constants)
+                else:
+                    _serve(served, start, powers, fading, constants)
             if constants[t.LOADED]:
                 _restore_signal(served, cells, n_users)
-            gue_sum_db += _sum(served[SINR_DB, :n_gues])
-            uav_sum_db += _sum(served[SINR_DB, n_gues:n_users])
+            gue_sum_db += _sum(sinr_db, 0, n_gues)
+            uav_sum_db += _sum(sinr_db, n_gues, n_users)
+            if counts or goal != rates.MEAN_SINR:
+                rates.sum_by_cell(sums, goal, constants, sinr_db, serving, n_gues, terms)
             if counts:
-                users = served[SINR_DB], served[SERVING_BS], n_gues, n_users
-                counting.add_drop(counters[entry], constants, *users, served[-1], sums)
+                counting.add_drop(counters[entry], sums)
             if goal != rates.MEAN_SINR:
-                users = served[SINR_DB], served[SERVING_BS], n_gues, n_users
-                gue, uav = rates.scores(goal, constants, *users, served[-1], loads)
-                gue_score, uav_score = gue_score + gue, uav_score + uav
+                rates.add_scores(scores, goal, constants, sums)
             if out.size:
                 if on_maps:
                     maps.fill_positions(drop[0], triangles, own)
@@ -247,7 +243,7 @@ def simulate(
         gues, uavs = drops * max(n_gues, 1), drops * max(n_users - n_gues, 1)
         means[entry, 0], means[entry, 1] = gue_sum_db / gues, uav_sum_db / uavs
         if goal == rates.MEAN_SINR:
-            gue_score, uav_score = gue_sum_db, uav_sum_db
+            scores[0], scores[1] = gue_sum_db, uav_sum_db
         elif goal == rates.CAPACITY:  # a sum over users
             gues = uavs = drops
-        means[entry, 2], means[entry, 3] = gue_score / gues, uav_score / uavs
+        means[entry, 2], means[entry, 3] = scores[0] / gues, scores[1] / uavs

@@ -60,7 +60,7 @@ class Tables(NamedTuple):
     constants: NDArray[np.float32]  # followed by the cuts of measured patterns, or the maps' tilts
     masts: NDArray[np.float32]  # a mast is the cells of one site at one position and height
     cells: NDArray[np.float32]  # one row a BS
-    triangles: NDArray[np.float32]  # or, on maps, places
+    triangles: NDArray[np.float32]  # or, on maps, places: a column each, for the cache's sake
     regions: NDArray[np.float32]  # the ground, then each corridor
     gains: NDArray[np.int16]  # [cell, tilt, point] in GAIN_UNIT_DB; empty without maps
     nearest_cells: NDArray[np.uint32]  # [point]
@@ -123,7 +123,11 @@ def _places(scenario: Scenario, channel: Channel, centre_m: _Array) -> tuple[Any
     nearest_cells = places.nearest_cells(scenario, np.c_[maps.x_m, maps.y_m][used]).astype(
         np.uint32
     )
-    return np.c_[np.concatenate(rows), points], regions, gains, nearest_cells
+    columns = np.c_[np.concatenate(rows), points].T.astype(np.float32)
+    # Integers spare the kernel conversions. A slot is kept if 24 random bits are below its number.
+    columns[PLACE_KEEP] = np.ceil(columns[PLACE_KEEP].clip(0, 1) * 2**24)
+    columns[PLACE_KEEP:] = columns[PLACE_KEEP:].astype(np.uint32).view(np.float32)
+    return columns, regions, gains, nearest_cells
 
 
 def _triangles(regions: list[Region], centre_m: _Array) -> tuple[Any, Any]:

@@ -8,7 +8,7 @@ from uav_corridor_env.simulation.kernel import antenna, links, placement, sinr
 from uav_corridor_env.simulation.kernel import tables as t
 from uav_corridor_env.simulation.kernel.compiler import entry_point
 from uav_corridor_env.simulation.kernel.rng import drop_key
-from uav_corridor_env.simulation.kernel.simd import LANES, align_stack, load, store
+from uav_corridor_env.simulation.kernel.simd import LANES, align_stack, empty, load, store
 
 
 @entry_point
@@ -25,7 +25,7 @@ def simulate_plans(
     drop = placement.empty_drop(masts, cells, regions)
     mast_links, fading = links.empty_links(masts, cells)
     n_gues, n_users = int(regions[0, t.USERS]), drop[0].shape[1] - LANES
-    mean_mw = links.aligned(len(settings) * LANES)
+    mean_mw = empty((len(settings), LANES), np.float32)
     served = np.empty((sinr.X_M, LANES), np.float32)
     beams = np.empty((len(settings), antenna.BEAM_FIELDS), np.float32)
     needs = np.zeros(len(masts), np.uint32)

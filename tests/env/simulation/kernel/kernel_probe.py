@@ -27,7 +27,7 @@ def _draws(constants, masts, cells, triangles, regions, seed, number):
             for mast in range(len(masts)):
                 value = rng.uniform(user_key, site_keys[mast, quantity])
                 if quantity == placement.SHADOW:
-                    value = rng.to_normal(value)
+                    value = rng.to_normal(value, rng.tail_level(value))
                 store(per_mast[quantity, mast], start, value)
         for cell in range(len(cells)):
             value = rng.to_exponential(rng.uniform(user_key, cell_keys[cell]))
@@ -63,13 +63,13 @@ def _apply(function, first, second, out):
         elif function == 1:
             result = fast_math.log2(x)
         elif function == 2:
-            result = fast_math.angle_turns(x, y)
+            result = fast_math.angle_turns(fast_math.angle_tangent(x, y))
         elif function == 3:
-            result = fast_math.bearing_turns(x, y)
+            result = fast_math.bearing_turns(x, y, fast_math.bearing_tangent(x, y))
         elif function == 4:
             result = fast_math.sin_pi_magnitude(x)
         elif function == 5:
-            result = rng.to_normal(x)
+            result = rng.to_normal(x, rng.tail_level(x))
         elif function == 6:
             result = rng.to_exponential(x)
         elif function == 7:

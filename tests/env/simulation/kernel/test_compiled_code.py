@@ -19,18 +19,25 @@ SCRIPT = """
 import json
 import gymnasium as gym
 import uav_corridor_env
-from uav_corridor_env.simulation.kernel.sinr import simulate
+from uav_corridor_env.simulation.kernel.compiler import _STAGES
 
 env = gym.make("UAVCorridor-v0")
 env.reset(seed=0)
 reward = env.step([0, 0, 0])[1]
+first = [name for name, stage in _STAGES.items() if stage.overloads]
 uav_corridor_env.Simulator().sample(env.unwrapped.configuration)
+array = uav_corridor_env.Scenario(antenna=uav_corridor_env.Antenna(elements=8))
+uav_corridor_env.Simulator(array).sample(array.baseline)
 print(json.dumps({
     "file": uav_corridor_env.__file__,
     "reward": reward,
-    "llvm": list(simulate.inspect_llvm().values()),
+    "first": first,
+    "llvm": {name: list(stage.inspect_llvm().values()) for name, stage in _STAGES.items()},
 }))
 """
+KERNEL = "uav_corridor_env.simulation.kernel."
+LINK_STAGES = ("links.fill_links", "links.fill_fading", "antenna._fill_plain", "antenna._fill_any")
+LINK_STAGES += ("sinr._serve", "sinr._serve_sinr")
 X86_SCALAR = r"^\tv?(?:add|sub|mul|div|sqrt|fn?m(?:add|sub)\d+)ss\t"
 X86_VECTOR = r"^\tv(?:add|sub|mul|div|sqrt|fn?m(?:add|sub)\d+)ps\t.*%"
 ARM_ARITHMETIC = r"^\tf(?:add|sub|mul|div|sqrt|ml[as]|n?madd|n?msub)\t"
@@ -88,7 +95,13 @@ def test_a_read_only_install_gives_the_same_numbers(install, first_run):
 
 
 def test_the_environment_and_the_simulator_share_one_compiled_kernel(first_run):
-    assert len(first_run["llvm"]) == 1
+    assert max(map(len, first_run["llvm"].values())) == 1
+
+
+def test_the_first_step_compiles_nothing_that_it_does_not_use(first_run):
+    modules = {name.split(".")[-2] for name in first_run["first"]}
+    assert modules == {"control", "sinr", "placement", "links", "antenna"}
+    assert KERNEL + "antenna._fill_any" not in first_run["first"]
 
 
 @pytest.mark.parametrize("name", TARGETS)
@@ -101,21 +114,23 @@ def test_the_arithmetic_is_simd_and_no_link_calls_libm(first_run, name):
         machine = binding.Target.from_triple(triple).create_target_machine(processor)
     except RuntimeError:
         pytest.skip(f"the LLVM of llvmlite on {platform.machine()} cannot target {triple}")
-    module = binding.parse_assembly(first_run["llvm"][0])
-    kernel, *others = sorted(module.functions, key=lambda function: -len(str(function)))
-    for function in others:  # Numba's wrappers and reference counting, in this processor's terms
-        if not function.is_declaration:
-            function.linkage = "available_externally"
-    if re.search(rf"@llvm\.(?!{triple[:3]})(x86|aarch64)", str(kernel)):
-        pytest.skip("LLVM has already tied the kernel to this processor")
-    module.triple, module.data_layout = triple, str(machine.target_data)
-    assembly = machine.emit_assembly(module)
+    assembly = ""
+    for stage in LINK_STAGES:
+        module = binding.parse_assembly(first_run["llvm"][KERNEL + stage][0])
+        kernel, *others = sorted(module.functions, key=lambda function: -len(str(function)))
+        for function in others:  # Numba's own, in this processor's terms
+            if not function.is_declaration:
+                function.linkage = "available_externally"
+        if re.search(rf"@llvm\.(?!{triple[:3]})(x86|aarch64)", str(kernel)):
+            pytest.skip("LLVM has already tied the kernel to this processor")
+        module.triple, module.data_layout = triple, str(machine.target_data)
+        assembly += machine.emit_assembly(module)
 
     vectors, scalars = (len(re.findall(each, assembly, re.MULTILINE)) for each in (vector, scalar))
     libm = r"\b(?:exp2?|log(?:2|10)?|pow|sin|cos|atan2?|sqrt|floor|rint|nearbyint|fma)f?\b"
     calls = Counter(re.findall(libm, assembly))
     print(name, vectors, "vector and", scalars, "scalar instructions;", dict(calls))
     assert vectors > 10 * scalars > 0
-    # A sine for each tilt, in a loop that may be unrolled, and the carrier's logarithm for each
-    # block of users. A function of the links would need a call for each of the 64 lanes.
-    assert calls <= Counter(sin=16, log10f=1)
+    # The carrier's logarithm, for each block of users. A function of the links would need a call
+    # for each lane.
+    assert calls <= Counter(log10f=1)
