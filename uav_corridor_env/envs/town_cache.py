@@ -6,6 +6,8 @@ Any file may be deleted or damaged at any time: that costs the time to build its
 import hashlib
 import os
 import pickle
+import threading
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
@@ -21,6 +23,7 @@ from uav_corridor_env.files.writing import write_atomically
 
 MOST_BYTES = 4 * 10**9
 _WORD = 8
+_WRITER = "uav-corridor town cache"
 _LIBRARIES = ("numba", "numpy", "scipy", "shapely")
 
 
@@ -66,8 +69,8 @@ def load(key: str) -> Any:
     return pickle.loads(pickled, buffers=buffers)
 
 
-def store(key: str, town: object) -> bool:
-    """Whether it could be stored. The files that were used longest ago make room.
+def store(key: str, town: object, if_it_fails: Callable[[], object]) -> None:
+    """Write on a thread, while the episode runs. The files that were used longest ago make room.
 
     A file is a pickle, its arrays from last to first, and the checksum. So loading copies no array.
     """
@@ -77,12 +80,23 @@ def store(key: str, town: object) -> bool:
     parts: list[Any] = [pickle.dumps((pickled, [*map(len, arrays)])), *reversed(arrays)]
     data = bytearray().join(each for part in parts for each in (part, bytes(-len(part) % _WORD)))
     data += _checksum(np.frombuffer(data, np.uint8), path)
-    try:
-        write_atomically(path, data)  # type: ignore[arg-type]
-        _trim(path.parent)
-    except (OSError, InputError):
-        return False
-    return True
+
+    def write() -> None:
+        try:
+            write_atomically(path, data)  # type: ignore[arg-type]
+            _trim(path.parent)
+        except (OSError, InputError):
+            if_it_fails()
+
+    wait()  # so that a slow disk piles nothing up
+    threading.Thread(target=write, name=_WRITER).start()
+
+
+def wait() -> None:
+    """Until all is written."""
+    for thread in threading.enumerate():
+        if thread.name == _WRITER and thread.is_alive():
+            thread.join()
 
 
 def _trim(folder: Path) -> None:

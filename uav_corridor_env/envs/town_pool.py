@@ -2,7 +2,7 @@
 
 from collections import deque
 from dataclasses import astuple, replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from weakref import WeakValueDictionary
 
 from uav_corridor_env.envs import town_cache
@@ -40,11 +40,12 @@ def pooled_town(number: int, family: Family = _STANDARD, keep: bool = True) -> T
     town = _in_memory.get((number, family)) or town_cache.load(key)
     if town is None:
         town = Town(number, family)
-        if keep and not town_cache.store(key, town):
-            _unstored.append(town)
+        if keep:
+            town_cache.store(key, town, if_it_fails=partial(_unstored.append, town))
     return _in_memory.setdefault((number, family), town)
 
 
 def release() -> None:
     """Let go of the towns that no episode is in."""
+    town_cache.wait()
     _unstored.clear()

@@ -4,6 +4,7 @@ The scenario's maps are the truth. Without them, it is the operator's records.
 """
 
 import zlib
+from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
 from dataclasses import replace
 
@@ -61,7 +62,9 @@ def town_of(family: Family, number: int, limits: Limits | None = None) -> Scenar
     limits, errors = limits or _limits(records, town_is_capped(number)), family.uncertainty
     if limits.remote_downtilt_deg is None:
         maps = draw_maps(random, records, errors)
-        layout = tuned_layout(records, maps) if errors.tuned_for_the_ground else layout
+        with ThreadPoolExecutor(1) as meanwhile:
+            meanwhile.submit(hash, maps)  # a `Channel` needs their digest
+            layout = tuned_layout(records, maps) if errors.tuned_for_the_ground else layout
     else:
         if errors.tuned_for_the_ground:
             # Today's brackets follow from today's tilts, so those are tuned with each from level.

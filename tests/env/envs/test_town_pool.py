@@ -33,6 +33,13 @@ def built(monkeypatch):
     return numbers
 
 
+def store(key, value):
+    failures = []
+    town_cache.store(key, value, lambda: failures.append(key))
+    town_cache.wait()
+    assert not failures
+
+
 def held():
     return sorted(n for n, family in town_pool._in_memory if family.carrier_ghz == 2.25)
 
@@ -56,6 +63,7 @@ def test_only_the_towns_under_way_are_in_memory_and_none_after_close(folder):
     envs = gym.make_vec(ID, 2, **SMALL)
     envs.reset(options={"town": [1, 2]})
     envs.reset(seed=0, options={"town": 3})
+    town_cache.wait()
     assert held() == [3]
     envs.close()
     assert held() == []
@@ -95,17 +103,17 @@ def test_a_large_pool_keeps_only_its_first_towns(folder, monkeypatch):
 def test_what_was_used_longest_ago_makes_room(folder, monkeypatch):
     monkeypatch.setattr(town_cache, "MOST_BYTES", 20_000)
     for key in "ab":
-        town_cache.store(key, np.zeros(1000))
+        store(key, np.zeros(1000))
     for path in folder.iterdir():
         os.utime(path, (0, 0))
     town_cache.load("a")
-    town_cache.store("c", np.zeros(1000))
+    store("c", np.zeros(1000))
     assert [town_cache.load(key) is not None for key in "abc"] == [True, False, True]
 
 
 def test_writers_may_race_with_readers(folder):
     def store_and_load(_):
-        assert town_cache.store("key", np.arange(10**5))
+        store("key", np.arange(10**5))
         return town_cache.load("key").sum()
 
     with ThreadPoolExecutor(4) as threads:
@@ -125,7 +133,7 @@ def test_another_process_shares_the_store_unless_the_code_differs(folder, tmp_pa
     package = Path(uav_corridor_env.__file__).parent
     copy = tmp_path / package.name
     shutil.copytree(package, copy, ignore=shutil.ignore_patterns("maps", "__pycache__"))
-    town_cache.store("key", "stored")
+    store("key", "stored")
     code = "from uav_corridor_env.envs.town_cache import load; print(load('key'))"
 
     def loaded():
