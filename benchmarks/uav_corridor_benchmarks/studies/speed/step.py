@@ -47,7 +47,7 @@ def _bare_step(counters: bool) -> Call:
 
 def _in_new_processes(quick: bool, other: Version | None) -> Comparison:
     both = Comparison(other)
-    rounds, for_s = (1, 0.05) if quick else (3, 0.4)
+    rounds, for_s = (1, 0.05) if quick else (5, 0.25)
 
     def add(name: str, variables: dict[str, str]) -> None:
         found = both.take_turns(rounds, lambda each: each.run(paper_step, variables, for_s=for_s))
@@ -64,6 +64,10 @@ def _in_new_processes(quick: bool, other: Version | None) -> Comparison:
 def measure(quick: bool, other: Version | None = None) -> Section:
     scenario, rng, seeds = Scenario(), np.random.default_rng(0), itertools.count()
     simulator, regions = Simulator(scenario), user_regions(scenario)
+
+    # Once glibc has freed a large block, it keeps smaller ones. Until then, page faults would
+    # nearly double the NumPy model's time.
+    np.ones(3_000_000)
 
     def numpy_evaluation() -> object:
         drop = reference.random_drop(scenario, regions, rng)

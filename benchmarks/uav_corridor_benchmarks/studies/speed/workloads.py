@@ -6,6 +6,7 @@ It also runs on other versions, so it uses only released interfaces, and imports
 import itertools
 import json
 import os
+import statistics
 import sys
 import tempfile
 import time
@@ -18,6 +19,7 @@ from typing import Any
 
 PAPER, TOWN = "uav_corridor_env:UAVCorridor-v0", "uav_corridor_env:UAVCorridorTown-v0"
 FIRST_TOWN = 1000
+_BATCH = 32  # calls between two readings of the clock, which take time too
 # Other programs barely move processor time, but on Windows it ticks too coarsely.
 ONE_THREAD_CLOCK = time.perf_counter if sys.platform == "win32" else time.process_time
 
@@ -73,13 +75,14 @@ def env_step(**options: Any) -> Callable[[], None]:
 
 
 def _seconds_a_call(call: Callable[[], object], for_s: float) -> float:
+    """The median of short batches, which a burst of other work does not move."""
     call()  # may compile, or fill caches
-    calls, started_s = 0, ONE_THREAD_CLOCK()
-    while (spent_s := ONE_THREAD_CLOCK() - started_s) < for_s:
-        for _ in range(32):  # the clock takes time too
+    ends_s = [ONE_THREAD_CLOCK()]
+    while ends_s[-1] - ends_s[0] < for_s:
+        for _ in range(_BATCH):
             call()
-        calls += 32
-    return spent_s / calls
+        ends_s.append(ONE_THREAD_CLOCK())
+    return statistics.median(end - start for start, end in itertools.pairwise(ends_s)) / _BATCH
 
 
 def episode(counts: Sequence[int], scenario: Mapping[str, Any] | None = None) -> Figures:
