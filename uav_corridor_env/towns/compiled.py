@@ -6,6 +6,7 @@ They keep float64's precision, since a town has to be the same on every processo
 import math
 from typing import Any, NamedTuple
 
+import numba
 import numpy as np
 
 from uav_corridor_env.simulation.kernel.compiler import entry_point, inlined
@@ -15,7 +16,7 @@ _LN2, _TEN_OVER_LN10 = math.log(2), 10 / math.log(10)
 _NO_PATH_DB = -200.0
 
 
-@inlined
+@numba.njit(forceinline=True, error_model="numpy", fastmath={"contract"})
 def _log(x: float, offset: float) -> float:
     """ln(offset + x) for an `offset` of 0 or 1, to a relative 1e-15. libm's would bar SIMD."""
     bits: Any = np.float64(x + offset).view(np.int64)
