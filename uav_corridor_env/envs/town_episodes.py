@@ -125,7 +125,8 @@ class TownEpisodes:
     @staticmethod
     def changes(actions: Array) -> Array:
         """[..., (tilt_deg, power_db), cell]. The cube makes most steps small, and allows any."""
-        by_kind = actions.reshape(*actions.shape[:-1], MOST_CELLS, 2).swapaxes(-1, -2).clip(-1, 1)
+        by_kind = actions.reshape(*actions.shape[:-1], MOST_CELLS, 2).swapaxes(-1, -2)
+        by_kind = np.minimum(np.maximum(by_kind, -1), 1)  # quicker than `clip`
         return _LARGEST_STEPS * by_kind * by_kind * by_kind
 
     def prepare(self, entry: int, changes: Array) -> Evaluation:

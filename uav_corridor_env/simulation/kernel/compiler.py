@@ -73,7 +73,11 @@ def _cached(function: Callable[..., Any], **options: Any) -> Any:
 def inlined(function: Callable[..., Any], **options: Any) -> Any:
     """Compile a piece of the kernel, which only other compiled code can call."""
     options |= {"forceinline": True, "pipeline_class": _PieceCompiler}
-    return numba.njit(**_NO_WRAPPERS, **options)(function)
+    piece = numba.njit(**_NO_WRAPPERS, **options)(function)
+    # Numba would compile it anew for each integer constant that it is called with.
+    template = piece.get_call_template
+    piece.get_call_template = lambda args, named: template([*map(types.unliteral, args)], named)
+    return piece
 
 
 def inlined_hot(function: Callable[..., Any]) -> Any:
