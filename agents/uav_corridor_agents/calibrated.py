@@ -12,7 +12,6 @@ from uav_corridor_agents.twin_model.feedback import Feedback
 from uav_corridor_agents.twin_model.model import CorrectedModel
 from uav_corridor_agents.twin_model.planning import ModelSearch
 from uav_corridor_agents.twin_model.radio import RadioTruths
-from uav_corridor_agents.twin_model.tuned import tuned_weights
 from uav_corridor_env import Configuration, Counters
 from uav_corridor_env.envs.cell_rows import COUNTER_NAMES
 from uav_corridor_env.errors import check_integer
@@ -64,7 +63,7 @@ class Calibrated(Agent):
             calibration.add(each.settings, each.counters)
             feedback.add(each.settings, each.value)
         users = np.where(model.users.in_air, 1, calibration.weights)  # the logs explain the air
-        leaders = feedback.weigh(tuned_weights(model, users), users)
+        leaders = feedback.weigh(model.weights_of(users), users)
         best = ModelSearch(model).improve([settings_of(self._next), *leaders], _SCANS)
         self._next, self._plan = Configuration(*best), Configuration(*feedback.surest(best))
 

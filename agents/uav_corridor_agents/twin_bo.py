@@ -50,7 +50,7 @@ class TwinBO(Agent):
         super().__init__(problem)
         _, self._effort = check_settings(0, effort)
         parts = {"users": users, "cells": cells, "tuned": tuned}
-        self._parts = {name: check_flag(name, value) for name, value in parts.items()}
+        self._parts = [check_flag(name, value) for name, value in parts.items()]
         self._next: Configuration | None = problem.knowledge.baseline
         self._budget, self._measured = min(problem.budget, _MOST_EVALUATIONS), list[Array]()
         self._round_ends = {1, *np.ceil(np.linspace(0, self._budget, _ROUNDS + 1)).tolist()}
@@ -88,10 +88,11 @@ class TwinBO(Agent):
 
     def _start(self) -> bool:
         """Gives whether any cell can move. Not sooner: agents are also made to check options."""
-        model = self._model = CorrectedModel(self.problem.knowledge, self.rng, self._effort)
+        known, (users, cells, tuned) = self.problem.knowledge, self._parts
+        model = self._model = CorrectedModel(known, self.rng, self._effort, tuned=tuned)
         if not len(model.trials.movable):
             return False
-        prior = prior_of(model, **self._parts)
+        prior = prior_of(model, users, cells)
         self._posterior = WeightPosterior(prior, self._budget, rescale=not model.exact)
         self._search, self._best = ModelSearch(model), model.today
         return True

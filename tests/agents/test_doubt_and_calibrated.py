@@ -5,15 +5,17 @@ import pytest
 
 from tests.agents.seeded_runs import LIMITED
 from uav_corridor_agents import Counters
+from uav_corridor_agents.search.weighted_users import WeightedUsers
 from uav_corridor_agents.twin_model.model import CorrectedModel
+from uav_corridor_agents.twin_model.planning import ModelSearch
 from uav_corridor_agents.twin_model.radio import RadioTruths
-from uav_corridor_agents.twin_model.tuned import tuned_weights
 from uav_corridor_benchmarks import Task, get_task, optimize
 from uav_corridor_benchmarks.harness.plugins import as_spec
 from uav_corridor_env import Simulator
 from uav_corridor_env.scenario.observations import Observation
 from uav_corridor_env.simulation.flying import flight_log
 from uav_corridor_env.simulation.legal import settings_of
+from uav_corridor_env.simulation.objectives import Objective
 
 TASK = Task("doubt", scenario=LIMITED, objective="log-rate", uav_weight=0.2)
 
@@ -46,9 +48,9 @@ def town():
     return get_task("town-1003")
 
 
-def model_of(task, radio=None):
+def model_of(task, radio=None, tuned=True):
     known = as_spec("calibrated").problem(task, budget=1, seed=0).knowledge
-    return CorrectedModel(known, np.random.default_rng(0), 1, radio)
+    return CorrectedModel(known, np.random.default_rng(0), 1, radio, tuned)
 
 
 def test_a_flight_brings_the_models_uavs_nearer_to_the_truth(town):
@@ -65,17 +67,15 @@ def test_a_flight_brings_the_models_uavs_nearer_to_the_truth(town):
     assert misfit(RadioTruths(town.records, [flown], 16)) < 0.7 * misfit(None)
 
 
-def test_tuned_weights_take_away_what_the_ground_would_gain(town):
-    model = model_of(replace(town, uav_weight=0))
-    users = np.ones(len(model.users.in_air))
-
-    def best_gain():
-        today = model.value_at(model.today)
-        return max(model.values(bs, model.trials.random(bs, 20)).max() for bs in range(24)) - today
-
-    before = best_gain()
-    model.weigh(tuned_weights(model, users))
-    assert best_gain() < 0.1 * before
+def test_the_discount_keeps_a_search_from_the_grounds_false_gains(town):
+    ground = replace(town, uav_weight=0)
+    truth = WeightedUsers(town.scenario, Objective("log-rate", 0), 0, 20)
+    today = truth.value_at(settings_of(town.scenario.baseline))
+    plain, discounted = (
+        truth.value_at(ModelSearch(model).improve([model.today], 0)) - today
+        for model in (model_of(ground, tuned=False), model_of(ground))
+    )
+    assert plain < min(discounted, 0) - 0.005
 
 
 def test_calibrated_gains_on_a_town_and_stops_after_its_flights(town):

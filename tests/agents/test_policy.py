@@ -55,6 +55,12 @@ def test_the_network_changes_the_first_plan_for_a_new_town_which_beats_today():
     assert not LegalPlans(truth).breaches(plan)
 
 
+def test_weights_turn_the_network_on():
+    task = get_task("town-7002")
+    with_network = second_plan(task, network=True)
+    assert second_plan(task, weights=str(SHIPPED_WEIGHTS)) == with_network != second_plan(task)
+
+
 def test_calibration_predicts_the_users_of_a_plan_that_it_never_measured():
     task = get_task("town-2003")
     truth, known = task.scenario, as_spec("policy").problem(task, budget=1, seed=0).knowledge

@@ -1,4 +1,4 @@
-"""`policy`: a network, trained over many towns, that says what each setting of a cell is worth."""
+"""`policy`: the records' model, corrected by the counters and the values."""
 
 from uav_corridor_agents.policy.agent import Policy
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import torch
 from torch import Tensor, nn
 
-from uav_corridor_agents.policy.inputs import INPUTS
+from uav_corridor_agents.policy.inputs import INPUTS, Floats
 from uav_corridor_agents.twin_model.basis import BASIS_SIZE
 from uav_corridor_env import InputError
 from uav_corridor_env.files.npz import Archive, npz_bytes
@@ -29,6 +29,11 @@ class Network(nn.Module):
         own = self.own(cells)
         table: Tensor = self.head(torch.cat([own, neighbours @ own, own.mean(0).expand_as(own)], 1))
         return table / 4
+
+    def table(self, cells: Floats, neighbours: Floats) -> Floats:
+        """`forward`, without gradients."""
+        with torch.no_grad():
+            return self.forward(torch.from_numpy(cells), torch.from_numpy(neighbours)).numpy()
 
     def to_bytes(self) -> bytes:
         arrays = {name: values.numpy() for name, values in self.state_dict().items()}

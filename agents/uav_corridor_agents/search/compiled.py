@@ -354,57 +354,63 @@ def try_settings(
 
 @entry_point
 def try_pooled(
-    network: Any, settings: Any, bs: int, trials: Any, goal: Any, rows: Any, scratch: Any
+    network: Any, settings: Any, bs: int, trials: Any, goal: Any, pool: Any, scratch: Any
 ) -> Any:
     """`try_settings` for users that are pooled over the drops, and not for CAPACITY.
 
-    `rows` is [(weight in the objective, share in the load of its cell), drop, user].
+    `pool` has `rows` [(weight in the objective, share in the load of its cell, weight taken off a
+    gain, level before), drop, user], and each cell's `log_sharers` before. Gains count from those.
     """
     align_stack()
     cells, stride, kind, threshold = network.cells, scratch.shape[1], goal.kind, goal.threshold
     lane_sums = np.zeros((len(trials), MOST_LANES), np.float32)
     totals = np.zeros(MOST_LANES, np.float32)
     # [cell, row]: what each cell would have without `bs`, and what each trial takes from it.
-    had, taken = np.zeros((len(cells), 2)), np.zeros((len(trials), len(cells), 2))
+    had, taken = np.zeros((len(cells), 3)), np.zeros((len(trials), len(cells), 3))
+    rows, sharers_before = pool
+    row = rows.shape[1] * stride
     for drop in range(rows.shape[1]):
         _sum_others(scratch, network, settings, drop, bs)
         for user in range(np.uint64(stride if kind == LOG_RATE else 0)):
             rival = np.uint32(scratch[_SERVING, user])
-            had[rival, 0] += rows[0, drop, user]
-            had[rival, 1] += rows[1, drop, user]
+            for each in range(3):
+                had[rival, each] += rows[each, drop, user]
         for trial in range(len(trials)):
             beam = _beam(network, drop, bs, trials[trial, 0], trials[trial, 1])
             for user in range(0, stride, LANES):
                 mean_mw, serves, sinr = _with_beam(network, beam, scratch, user)
-                weight = load(rows, drop * stride + user)
                 if kind == MEAN_SINR:
-                    term = scaled_log2(sinr, 1 / PER_DB)
+                    level = scaled_log2(sinr, 1 / PER_DB)
                 elif kind == MEAN_RSS:
-                    term = scaled_log2(maximum(mean_mw, load(scratch, user)), 1 / PER_DB)
+                    level = scaled_log2(maximum(mean_mw, load(scratch, user)), 1 / PER_DB)
                 elif kind == COVERAGE:
-                    term = where(sinr > threshold, 1.0, 0.0)
+                    level = where(sinr > threshold, 1.0, 0.0)
                 else:
-                    term = scaled_log2(_bits(sinr), math.log(2))
+                    level = scaled_log2(_bits(sinr), math.log(2))
                     if any_of(serves):
                         store(scratch, _AMOUNT * stride + user, where(serves, 1.0, 0.0))
                         for own in range(np.uint64(user), np.uint64(user + LANES)):
                             if scratch[_AMOUNT, own]:
                                 rival = np.uint32(scratch[_SERVING, own])
-                                taken[trial, rival, 0] += rows[0, drop, own]
-                                taken[trial, rival, 1] += rows[1, drop, own]
-                _add_term(totals, user, full(1.0), weight * term)  # rounded, as released
+                                for each in range(3):
+                                    taken[trial, rival, each] += rows[each, drop, own]
+                at = drop * stride + user
+                gain = maximum(level - load(rows, 3 * row + at), full(0.0))
+                _add_term(totals, user, load(rows, at), level)
+                _add_term(totals, user, full(0.0) - load(rows, 2 * row + at), gain)
             _move_totals(lane_sums[trial], totals)
     sums = np.zeros(len(trials))
     for trial in range(len(trials)):
         for lane in range(MOST_LANES):
             sums[trial] += lane_sums[trial, lane]
-        weight_taken = load_taken = 0.0
+        served = had - taken[trial]
+        for cell in range(len(cells)):
+            for each in range(3):
+                served[bs, each] += taken[trial, cell, each]
         for cell in range(len(cells) if kind == LOG_RATE else 0):
-            weight_taken += taken[trial, cell, 0]
-            load_taken += taken[trial, cell, 1]
-            left = had[cell, 1] - taken[trial, cell, 1]
-            sums[trial] -= (had[cell, 0] - taken[trial, cell, 0]) * log_sharers(left)
-        sums[trial] -= weight_taken * log_sharers(load_taken)
+            sharers = log_sharers(served[cell, 1])
+            gain_of_all = max(sharers_before[cell] - sharers, 0.0)
+            sums[trial] -= served[cell, 0] * sharers + served[cell, 2] * gain_of_all
     return sums
 
 

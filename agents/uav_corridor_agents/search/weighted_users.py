@@ -46,17 +46,31 @@ class WeightedUsers(FixedDrops):
             objective.uav_weight / max(drops * scenario.n_uavs, 1),
             (1 - objective.uav_weight) / max(drops * scenario.n_gues, 1),
         )
-        self._shares = _aligned(2, drops, self._scratch.shape[1])
+        self._rows = _aligned(4, drops, self._scratch.shape[1])
+        self._discount, self._levels_before = np.zeros((2, len(order)))
+        self._bs_before = np.zeros(len(order), np.intp)
         self.weigh(np.ones(len(order)))
 
     def places_m(self) -> Array:
         return self._places_m
 
+    def discount_ground_gains(self, share: float) -> None:
+        """Take `share` off what a ground user gains over the present settings, but off no loss.
+
+        The gains in its link and in its cell's load count apart. All users weigh 1 again.
+        """
+        served = self.served()
+        self._discount[:], self._bs_before = share * ~self.in_air, served.bs
+        self._levels_before = self._levels(served)
+        self.weigh(np.ones(len(served.bs)))
+
     def weigh(self, factors: Array, presence: Array | None = None) -> None:
         """Scale each user's term by its factor, and its part in the load by `presence`, or 1."""
-        in_objective, in_load = self._shares[..., : self.scenario.n_users]
-        in_objective[:] = (factors * self._worth).reshape(self.drops, -1)
-        in_load[:] = (1 if presence is None else presence.reshape(self.drops, -1)) / self.drops
+        weights = factors * self._worth
+        loads = (np.ones(len(factors)) if presence is None else presence) / self.drops
+        rows = weights, loads, weights * self._discount, self._levels_before
+        self._rows[..., : self.scenario.n_users] = np.reshape(rows, (4, self.drops, -1))
+        self._sharers_before = self._log_sharers(self._bs_before, loads)
 
     def served(self) -> Served:
         """At the present settings."""
@@ -65,19 +79,33 @@ class WeightedUsers(FixedDrops):
 
     def terms(self) -> Array:
         """Each user's part of the objective at the present settings, where all count alike."""
-        sinr_db, rss_dbm, bs = self.served()
+        served = self.served()
+        own = self._levels(served)
+        gains = (own - self._levels_before).clip(0)
         if self._kind == compiled.LOG_RATE:
-            sharing = compiled.log_sharers(np.bincount(bs) / self.drops)[bs]
-            own = np.log(np.log1p(10 ** (sinr_db / 10)) / np.log(2)) - sharing + self._offset
-        elif self._kind == compiled.COVERAGE:
-            own = sinr_db > self._objective.threshold_db
-        else:
-            own = sinr_db if self._kind == compiled.MEAN_SINR else rss_dbm
-        return np.asarray(self._worth * own)
+            loads = np.full(len(own), 1 / self.drops)
+            now, before = (self._log_sharers(bs, loads) for bs in (served.bs, self._bs_before))
+            own += self._offset - now[served.bs]
+            gains += (before - now).clip(0)[served.bs]
+        return np.asarray(self._worth * (own - self._discount * gains))
 
     def values(self, bs: int, trials: Array) -> Array:
         self._update_sums(bs)
+        pool = self._rows, self._sharers_before
         sums = compiled.try_pooled(
-            self._kept, self.settings, bs, trials, self._goal, self._shares, self._scratch
+            self._kept, self.settings, bs, trials, self._goal, pool, self._scratch
         )
         return np.asarray(sums + self._offset)
+
+    def _levels(self, served: Served) -> Array:
+        """What each user's link alone adds to the objective."""
+        if self._kind == compiled.LOG_RATE:
+            own = np.log(np.log1p(10 ** (served.sinr_db / 10)) / np.log(2))
+        elif self._kind == compiled.COVERAGE:
+            own = served.sinr_db > self._objective.threshold_db
+        else:
+            own = served.sinr_db if self._kind == compiled.MEAN_SINR else served.rss_dbm
+        return own.astype(np.float64)
+
+    def _log_sharers(self, bs: NDArray[np.intp], loads: Array) -> Array:
+        return np.asarray(compiled.log_sharers(np.bincount(bs, loads, self.scenario.n_bs)))

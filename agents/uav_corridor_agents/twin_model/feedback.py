@@ -25,7 +25,7 @@ class Feedback:
         self._model, self._plans, self._values = model, list[Array](), list[float]()
         self._posterior: WeightPosterior | None = None
         if corrects and model.exact:
-            prior = prior_of(model, users=True, cells=True, tuned=False)
+            prior = prior_of(model)
             prior = replace(prior, mean=0 * prior.mean)
             self._posterior = WeightPosterior(prior, capacity, rescale=False)
 

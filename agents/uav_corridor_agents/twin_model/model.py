@@ -16,16 +16,21 @@ from uav_corridor_agents.search.weighted_users import METRICS, WeightedUsers
 from uav_corridor_agents.twin_model.basis import BASIS_SIZE, basis_at
 from uav_corridor_agents.twin_model.pooled import draw_truths
 from uav_corridor_agents.twin_model.radio import RadioTruths
+from uav_corridor_env import Uncertainty
 from uav_corridor_env.simulation.objectives import Objective
 
 _USERS_PER_CELL, _USERS = 300, (8_000, 40_000)
+# Today's settings fit the real streets, so what the ground seems to gain is partly false: 0.1 to
+# 0.6 of it in the tuning networks. A search finds the false gains, so a high share does best.
+_FALSE_GAINS = 0.5
 
 
 class CorrectedModel(PlanModel):
     """Features count from `today` [(tilt_deg, power_dbm), BS]. Values are true up to a constant.
 
     `exact` is False if the log rate stands in for an objective that is no mean over users.
-    With `radio`, the air has the truths that logs have left.
+    With `radio`, the air has the truths that logs have left. With `tuned`, the ground's gains are
+    discounted, if the records have limits and are tuned for the ground.
     `unit` is what a large change of one cell typically does to the objective.
     """
 
@@ -35,6 +40,7 @@ class CorrectedModel(PlanModel):
         rng: np.random.Generator,
         effort: float,
         radio: RadioTruths | None = None,
+        tuned: bool = True,
     ) -> None:
         records, uav_weight = known.scenario, known.uav_weight
         self.exact = known.objective.partition(":")[0] in METRICS
@@ -47,6 +53,9 @@ class CorrectedModel(PlanModel):
         self.users = WeightedUsers(thinned, objective, seed, drops_for(users, thinned, most_users))
         self.echo_db = draw_truths(self.users, rng, radio)
         self.settings = self.users.settings
+        tuned &= (records.uncertainty or Uncertainty()).tuned_for_the_ground
+        if tuned and records.limits is not None:
+            self.users.discount_ground_gains(_FALSE_GAINS)
 
         self.trials, self.today = LegalTrials(records, rng), self.settings.copy()
         self._full_dbm = records.radio.max_power_dbm
@@ -63,6 +72,10 @@ class CorrectedModel(PlanModel):
     def basis(self, bs: int, trials: Array) -> Array:
         """[trial, basis function]"""
         return basis_at(trials.T, self.today[:, bs], self._full_dbm) - self._basis_today[bs]
+
+    def weights_of(self, users: Array) -> Array:
+        """w, with these weights for the users and none for the cells."""
+        return np.r_[users, np.zeros(self._cell_weights.size)]
 
     def weigh(self, weights: Array, presence: Array | None = None) -> None:
         """`presence` is as in `WeightedUsers.weigh`."""

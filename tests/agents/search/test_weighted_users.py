@@ -34,6 +34,22 @@ def test_terms_add_up_to_the_objective_and_each_counts_by_its_factor(name, netwo
     assert np.diff(values) == pytest.approx(np.diff(sums), rel=1e-2, abs=2e-4)
 
 
+@pytest.mark.parametrize("name", METRICS)
+def test_a_discount_lowers_only_the_ground_and_only_after_a_change(name):
+    plain, discounted = (WeightedUsers(on_maps(), Objective(name, 0.3), 7, 12) for _ in range(2))
+    discounted.discount_ground_gains(0.5)
+    assert discounted.terms() == pytest.approx(plain.terms())
+    bs = plain.scenario.tunable_bs[-1]
+    trials = np.array([(-18.0, 46), (-6, 46)])  # each is better for some of the cell's users
+    lost = plain.values(bs, trials) - discounted.values(bs, trials)
+    for trial, expected in zip(trials, lost, strict=True):
+        for users in (plain, discounted):
+            users.set_bs(bs, trial)
+        taken = plain.terms() - discounted.terms()
+        assert taken.min() >= 0 == taken[plain.in_air].max()
+        assert 0 < taken.sum() == pytest.approx(expected, rel=1e-2, abs=2e-5)
+
+
 @pytest.mark.parametrize("others", [0, 0.3, 1, 3, 15])
 def test_sharing_is_that_of_a_poisson_number_of_others(others):
     counts = np.arange(100)

@@ -40,7 +40,7 @@ BUILT_IN = {
     "beam-bo": ("beam_bo:BeamBO", "Bayesian optimization that knows the sites and corridors"),
     "ridge": ("ridge:Ridge", "the records, plus a linear correction by ridge regression"),
     "twin-bo": ("twin_bo:TwinBO", "the records' planning model, corrected by what it measures"),
-    "policy": ("policy:Policy", "a network trained over many towns, which reads the counters"),
+    "policy": ("policy:Policy", "the records' model, corrected by the counters"),
     "calibrated": ("calibrated:Calibrated", "the planner's model, narrowed by five flights"),
     "ppo": ("ppo:PPO", "proximal policy optimization, from Stable-Baselines3 (extra: rl)"),
 }

@@ -7,7 +7,7 @@ from typing import Any
 REVISIONS = {
     "beam_bo": 1,
     "blind": 1,
-    "calibrated": 1,
+    "calibrated": 2,
     "cma_es": 1,
     "coordinate": 1,
     "fixed_downtilt": 1,
@@ -16,7 +16,7 @@ REVISIONS = {
     "optuna_sampler": 1,
     "paper_bo": 1,
     "per_visit_bo": 1,
-    "policy": 2,
+    "policy": 3,
     "ppo": 1,
     "random_search": 1,
     "ridge": 1,
@@ -24,7 +24,7 @@ REVISIONS = {
     "tpe": 1,
     "turbo": 1,
     "twin": 1,
-    "twin_bo": 2,
+    "twin_bo": 3,
     "uptilts": 1,
     "vanilla_bo": 1,
 }

@@ -43,13 +43,13 @@ class _Learner(Policy):
         self, problem: Problem, network: Network | None, expert: WeightedUsers | None
     ) -> None:
         super().__init__(problem, network=False)
-        self.network, self._expert = network, expert
+        self.network, self._expert, self._discounts = network, expert, False
         self.examples: list[Example] = []
 
-    def corrections(self, cells: Floats) -> Array:
+    def _weights(self, users: Array) -> Array:
         if self._expert is not None:
-            self.examples.append(self._example(cells, self._expert))
-        return super().corrections(cells)
+            self.examples.append(self._example(self.inputs.cells(self._plan, users), self._expert))
+        return super()._weights(users)
 
     def _example(self, cells: Floats, expert: WeightedUsers) -> Example:
         model, users = self.inputs.model, self.inputs.calibration.weights
