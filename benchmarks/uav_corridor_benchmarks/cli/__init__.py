@@ -18,7 +18,7 @@ _COMMANDS = {
     "fly": "simulate the log and the counters that a flight would give",
     "calibrate": "test the model on readings that it has not seen, and name suspect cells",
     "pareto": "find the ground-against-UAV front under a budget",
-    "train": "train the agent policy again, and draw its learning curve",
+    "train": "train the optional network of the agent policy",
     "report": "compare the runs in one or more folders",
     "export": "write runs in IOHprofiler's format",
     "reproduce": "redraw the paper's results and test its claims",

@@ -20,7 +20,7 @@ _NUMBERS = {  # (default, least, most, help)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.epilog = "The defaults make the shipped weights. Use yours as policy[weights=FILE]."
+    parser.epilog = "Use the result as policy[weights=FILE]."
     for flag, (default, _, _, text) in _NUMBERS.items():
         add_integer(parser, flag, default, text)
     add_out_folder(parser, "weights.npz and the learning curve", "out/policy")

@@ -66,6 +66,16 @@ def test_the_script_checks_and_compares(tmp_path):
     assert len(re.findall(r": -?\d+\.\d\d dB$", output, re.M)) == 4
 
 
+def test_wrong_records_cost_the_agent_that_trusts_them(tmp_path):
+    script = ROOT / "examples" / "score_against_error.py"
+    words = ["figure", "--agents", "uptilts[effort=0.02]", "--towns", "1", "--budget", "1"]
+    subprocess.run([sys.executable, script, *words], cwd=tmp_path, check=True)
+    row = (tmp_path / "figure/errors.csv").read_text(encoding="utf-8").splitlines()[1]
+    exact, *_, wrong = map(float, row.split(",")[2:])
+    assert exact > wrong
+    assert (tmp_path / "figure/errors.png").stat().st_size > 5000
+
+
 @pytest.mark.parametrize("words", [[], ["."], [".", "hieghts"], [".", "heights"]])
 def test_the_real_flights_say_what_they_need(words, tmp_path):
     command = [sys.executable, ROOT / "examples" / "real_flights.py", *words]
