@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--config", metavar="FILE", type=Path, help="the settings on the air (default: today's)"
     )
-    add_integer(parser, "--seed", 0, "of the readings' errors and the users")
+    add_integer(parser, "--seed", 0, "of the errors and the users; give each flight its own")
     parser.add_argument(
         "--out", metavar="DIR", type=Path, required=True, help="for flight.csv and counters.csv"
     )
