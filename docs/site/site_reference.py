@@ -32,7 +32,7 @@ def _heading(text: str, line: str) -> str:
 
 def _commands() -> str:
     os.environ.update(COLUMNS="84", NO_COLOR="1")
-    page = _heading("Commands", "=") + _help() + f"{cli.main.__doc__}\n\n"
+    page = _heading("Commands", "=") + _help() + f"{inspect.getdoc(cli.main)}\n\n"
     for name in cli._COMMANDS:
         page += _heading(f"uav-corridor {name}", "-") + _help(name)
     return page

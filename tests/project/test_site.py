@@ -47,6 +47,7 @@ def test_every_command_and_flag_is_in_the_reference(site):
     page = parsed(site / "reference/commands.html")
     commands = re.findall(r"^ {4}(\S+)", seen.command("--help"), re.MULTILINE)
     assert "bench" in commands
+    assert any(paragraph.text.startswith("It is 3 if") for paragraph in page.find_all("p"))
     for name in commands:
         shown = page.find(id=f"uav-corridor-{name}").text
         assert all(flag in shown for flag in seen.flags(name)), name
@@ -79,7 +80,7 @@ def build(folder, readme):
 
 def test_links_and_equations_that_work_on_github_work_on_the_site(tmp_path):
     readme = "[a](docs/a.md#b-c) [b](src) [c](src/d.py) `[](src)` $x^2$\n\n"
-    readme += "```math\n\\arg\\max \\frac{a}{b}\n```"
+    readme += "```math\n\\arg\\max \\frac{a}{b} \\sim c\n```"
     assert build(tmp_path, readme) == 0
     page = parsed(tmp_path / "site/index.html")
     links = [link["href"] for link in page.p.find_all("a")]
@@ -87,6 +88,7 @@ def test_links_and_equations_that_work_on_github_work_on_the_site(tmp_path):
     assert page.code.text == "[](src)"
     assert page.msup
     assert page.mfrac
+    assert page.find("mo", string="∼")
 
 
 def test_what_leads_nowhere_fails_the_build(tmp_path, capfd):

@@ -32,7 +32,10 @@ _COMMANDS = {
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    """Exit status: 0 done, 1 a run or the system failed, 2 bad input, 130 interrupted."""
+    """Exit status: 0 done, 1 a run or the system failed, 2 bad input, 130 interrupted.
+
+    It is 3 if the plan of `search` misses its requirements, or the suite of `fitness` is unfit.
+    """
     words = [*(sys.argv[1:] if argv is None else argv)]  # here `list` may be the subcommand
     parser = argparse.ArgumentParser(
         prog="uav-corridor",

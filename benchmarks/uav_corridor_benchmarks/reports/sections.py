@@ -262,7 +262,7 @@ def _without_a_scale(track: Track) -> Iterator[Block]:
     tasks = track.comparisons
     names = ", ".join(each.contest.task for each in tasks)
     yield Paragraph(
-        f"Only the suites' tasks have a normalized score. On {names}, the agents that ran them "
+        f"Scores are pooled only within a suite. On {names}, the agents that ran them "
         "all are compared by how often they win, which needs no scale."
     )
     agents = [agent for agent in tasks[0].entries if all(agent in each.entries for each in tasks)]

@@ -153,4 +153,5 @@ def test_tasks_without_a_scale_are_compared_by_wins(tmp_path):
     write_tables([made_up(a, s, task=t) for a, s in (("a", 9), ("b", 3)) for t in "xy"], tmp_path)
     assert "Normalized" not in write_report(tmp_path, tmp_path)
     page = (tmp_path / "report.md").read_text(encoding="utf-8")
+    assert "pooled only within a suite. On x, y," in page
     assert "| a | 1.00 [0.34, 1.00] |" in page.partition("## x")[0]
