@@ -23,7 +23,7 @@ test: venv
 # own. Sionna is left out, since it needs later ones. The old torch takes some gigabytes.
 test-lowest:
 	$(PYTHON) -m venv .venv-lowest
-	grep -oE '"[a-z0-9-]+>=[0-9.]+"' pyproject.toml | tr -d '"' | sed 's/>=/==/' >.venv-lowest/floors
+	grep -oE '"[a-z0-9-]+>=[0-9.]+' pyproject.toml | tr -d '"' | sed 's/>=/==/' >.venv-lowest/floors
 	.venv-lowest/bin/python -m pip install --no-compile -c .venv-lowest/floors -e ".[test]"
 	.venv-lowest/bin/python -m pytest -rs -n 2 --dist loadfile
 
