@@ -18,7 +18,7 @@ from uav_corridor_benchmarks.reports.statistics import (
     difference,
     weighted_iqm,
 )
-from uav_corridor_benchmarks.tasks import SUITES, is_town, suite_of
+from uav_corridor_benchmarks.tasks import GROUPS, SUITES, groups_of, suite_of
 
 _THRESHOLDS = 151
 _bootstrap_of = lru_cache(maxsize=4)(SuiteBootstrap)  # most agents have the same seeds
@@ -64,11 +64,11 @@ class Aggregate:
         return leads
 
     @cached_property
-    def places(self) -> dict[str, "Aggregate"]:
-        """Its towns and its cities apart, if it has both."""
-        towns = tuple(c for c in self.comparisons if is_town(c.contest.task))
-        cities = tuple(c for c in self.comparisons if not is_town(c.contest.task))
-        return {"Towns": Aggregate(towns), "Cities": Aggregate(cities)} if towns and cities else {}
+    def groups(self) -> dict[str, "Aggregate"]:
+        """Each of `GROUPS` that has some of its tasks, but not all."""
+        tasks = self.comparisons
+        found = {g: tuple(c for c in tasks if g in groups_of(c.contest.task)) for g in GROUPS}
+        return {group: Aggregate(own) for group, own in found.items() if 0 < len(own) < len(tasks)}
 
     def _bootstrap(self, agent: str, resamples: int = statistics.RESAMPLES) -> SuiteBootstrap:
         seeds = tuple(tuple(each.entries[agent].by_seed) for each in self.comparisons)

@@ -24,6 +24,7 @@ from uav_corridor_benchmarks.reports.pictures import figure_bytes
 from uav_corridor_benchmarks.reports.statistics import iqm
 from uav_corridor_benchmarks.reports.styles import Style
 from uav_corridor_benchmarks.reports.task_tables import with_interval
+from uav_corridor_benchmarks.tasks import short_name
 
 _LOG_AXIS_FROM = 5000  # evaluations
 _MOST_BANDS = 5  # across tasks they are wide, and more would hide the curves
@@ -132,7 +133,7 @@ def task_by_task(aggregate: Aggregate, styles: Mapping[str, Style]) -> Files:
         panels = figure.subplots(rows, 4, sharex=True, sharey=True, squeeze=False).ravel()
         drawn = []
         for axes, task in zip(panels, tasks, strict=False):
-            axes.set_title(task.contest.task)
+            axes.set_title(short_name(task.contest.task))
             for agent, entry in reversed(task.entries.items()):
                 counts = sorted(entry.counts)
                 drawn.append(task.normalized(iqm(entry.scores_at(counts))))

@@ -18,7 +18,7 @@ from uav_corridor_benchmarks.reports.document import (
 from uav_corridor_benchmarks.reports.statistics import LEAST_FOR_INTERVAL
 from uav_corridor_benchmarks.reports.styles import Style, agent_styles
 from uav_corridor_benchmarks.reports.task_tables import number
-from uav_corridor_benchmarks.tasks import description_of, names_in
+from uav_corridor_benchmarks.tasks import description_of, names_in, short_name
 
 _FEW_SEEDS = 10
 _FEW_TASKS = 3  # with more, a terminal shows the suite alone, and operator tasks share a figure
@@ -199,7 +199,7 @@ class Sections:
         agents = dict.fromkeys([*ranked, *(agent for each in tasks for agent in each.entries)])
         by_task = Table(
             "The normalized IQM on each task. A dash means that the agent was not run there.",
-            ["Agent", *(each.contest.task for each in tasks)],
+            ["Agent", *(short_name(each.contest.task) for each in tasks)],
             [[a, *(task_tables.normalized_score(each, a) for each in tasks)] for a in agents],
         )
         yield self._with_latex(f"tasks-{track.suite}-{track.budget}", by_task)
@@ -228,7 +228,8 @@ def _panels(track: Track) -> Aggregate:
 
 def _scope(track: Track, aggregate: Aggregate) -> str:
     """Which tasks, so that a part of a suite never passes for the whole."""
-    names, size = [c.contest.task for c in aggregate.comparisons], len(names_in(track.suite or ""))
+    names = [short_name(each.contest.task) for each in aggregate.comparisons]
+    size = len(names_in(track.suite or ""))
     whole = len(names) == size
     text = f"{'All' if whole else f'{len(names)} of the'} {size} {track.suite} tasks"
     return text + ("" if whole else f" ({', '.join(names)})") + f", {track.budget:,} evaluations"

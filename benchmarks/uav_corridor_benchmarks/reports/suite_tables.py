@@ -9,6 +9,7 @@ from uav_corridor_benchmarks.reports.across_tasks import Aggregate
 from uav_corridor_benchmarks.reports.comparison import Comparison, mean_of
 from uav_corridor_benchmarks.reports.document import Paragraph, Table
 from uav_corridor_benchmarks.reports.task_tables import NONE, interval, marks, number, with_interval
+from uav_corridor_benchmarks.tasks import GROUPS
 
 _RATES = ("gue_median_rate_mbps", "gue_p5_rate_mbps")
 _HARMS = ("harm_mean", "harm_worst")
@@ -21,6 +22,7 @@ _BRIEF = {  # a terminal has no room for those without a short name
     "Worst run": "Min",
     "Towns": "Town",
     "Cities": "City",
+    **dict.fromkeys(GROUPS[2:], ""),
     "UAV outage, %": "Out",
     "Ground median rate, % change": "Med",
     "Ground 5% rate, % change": "P5",
@@ -42,11 +44,11 @@ BRIEF_LEGEND = (
 
 def suite_table(aggregate: Aggregate, caption: str, brief: bool = False) -> Table:
     """Today's settings and the best known stand in the ranking. It is `brief` for a terminal."""
-    tasks, places = aggregate.comparisons, aggregate.places
+    tasks, groups = aggregate.comparisons, aggregate.groups
     ranked = []
     for name, (prefix, level, harm) in _ANCHORS.items():
         figures = [[each.anchor(prefix + c) for each in tasks] for c in ("uav_outage", *_RATES)]
-        cells = [name, "", number(level), "", "", "", *[number(level)] * len(places)]
+        cells = [name, "", number(level), "", "", "", *[number(level)] * len(groups)]
         ranked.append((level, [*cells, *_service(tasks, figures), *[number(harm)] * 2]))
     leads = {agent: with_interval(lead) for (agent, _), lead in aggregate.leads.items()}
     for agent, score in aggregate.scores.items():
@@ -57,11 +59,11 @@ def suite_table(aggregate: Aggregate, caption: str, brief: bool = False) -> Tabl
             signs, ends = signs.replace(" ", ""), ends.replace(" ", "")
         cells = [agent + signs, entries[0].kind, number(score.value), ends]
         cells += [leads.get(agent, ""), number(aggregate.runs[agent].min())]
-        cells += [number(place.iqm(agent)) for place in places.values()]
+        cells += [number(group.iqm(agent)) for group in groups.values()]
         cells += _service(tasks, figures)
         cells += [number(_mean(each.harm(agent, column) for each in tasks)) for column in _HARMS]
         ranked.append((score.value, cells))
-    names = [name for name in _BRIEF if name in places or name not in ("Towns", "Cities")]
+    names = [name for name in _BRIEF if name in groups or name not in GROUPS]
     header = ["Agent", "Kind", *(_BRIEF[name] if brief else name for name in names)]
     rows = [cells for _, cells in sorted(ranked, key=lambda row: -row[0])]
     header, *rows = (list(compress(row, header)) for row in (header, *rows))

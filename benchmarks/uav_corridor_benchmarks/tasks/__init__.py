@@ -6,12 +6,14 @@ from uav_corridor_benchmarks.tasks.best_known import (
     has_scale,
 )
 from uav_corridor_benchmarks.tasks.catalogue import (
+    GROUPS,
     SUITES,
     description_of,
     get_suite,
     get_task,
-    is_town,
+    groups_of,
     names_in,
+    short_name,
     suite_of,
 )
 from uav_corridor_benchmarks.tasks.classic import TASKS
@@ -21,6 +23,7 @@ from uav_corridor_benchmarks.tasks.summary import Summary
 from uav_corridor_benchmarks.tasks.task import Task
 
 __all__ = [
+    "GROUPS",
     "HELD_OUT_SEED",
     "SUITES",
     "TASKS",
@@ -31,10 +34,11 @@ __all__ = [
     "description_of",
     "get_suite",
     "get_task",
+    "groups_of",
     "has_scale",
-    "is_town",
     "names_in",
     "normalized_score",
     "scorer_for",
+    "short_name",
     "suite_of",
 ]

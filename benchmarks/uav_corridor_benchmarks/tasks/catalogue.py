@@ -7,6 +7,8 @@ from uav_corridor_benchmarks.tasks.task import Task
 from uav_corridor_env.errors import InputError, unknown_name
 
 SUITES = {"operator": OPERATOR_NAMES, "classic": tuple(TASKS)}
+_LIMITS = {None: "Any change", 2: "Two visits", 0: "Remote only"}
+GROUPS = ("Towns", "Cities", *_LIMITS.values())
 
 
 def get_task(task: "str | Task") -> Task:
@@ -59,11 +61,17 @@ def suite_of(task_name: str) -> str | None:
     return next(fixed, fresh_suite.suite_of(task_name))
 
 
-def is_town(task_name: str) -> bool:
-    """Whether a suite's task is a generated town."""
-    if fresh_suite.suite_of(task_name):
-        return fresh_suite.outline(task_name)[0] == "town"
-    return task_name.startswith("town-")
+def groups_of(task_name: str) -> tuple[str, ...]:
+    """Of a suite's task: whether it is among the towns or the cities, and a fresh one's limit."""
+    if not fresh_suite.suite_of(task_name):
+        return ("Towns" if task_name.startswith("town-") else "Cities",)
+    place, visits = fresh_suite.outline(task_name)
+    return "Towns" if place == "town" else "Cities", _LIMITS[visits]
+
+
+def short_name(task_name: str) -> str:
+    """Among the tasks of its suite. A fresh suite's word may be a whole hash."""
+    return task_name.rpartition(":")[2] if fresh_suite.suite_of(task_name) else task_name
 
 
 def description_of(task_name: str, task_version: str) -> str | None:

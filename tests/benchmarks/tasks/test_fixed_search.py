@@ -6,7 +6,7 @@ from uav_corridor_benchmarks import bench, best_known_configuration, get_task, t
 from uav_corridor_benchmarks.harness.records import tables
 from uav_corridor_benchmarks.reports.across_tasks import tracks
 from uav_corridor_benchmarks.reports.comparison import compare
-from uav_corridor_benchmarks.tasks import fixed_search, scorer_for
+from uav_corridor_benchmarks.tasks import fixed_search, scorer_for, short_name
 
 
 def test_the_search_is_fixed():
@@ -54,7 +54,16 @@ def test_the_tables_carry_the_scale_to_a_report_that_searches_nothing(tmp_path, 
     assert [bool(row.scale) for row in rows if not row.ok] == [True, True]
     (track,) = tracks(compare(rows))
     assert (track.suite, track.aggregates[0].iqm("cheat")) == ("fresh:test", 1)
-    assert list(track.aggregates[0].places) == ["Towns", "Cities"]
+    groups = track.aggregates[0].groups.items()
+    numbers = {
+        group: [short_name(c.contest.task) for c in own.comparisons] for group, own in groups
+    }
+    assert numbers == {
+        "Towns": ["01"],
+        "Cities": ["20"],
+        "Two visits": ["01"],
+        "Remote only": ["20"],
+    }
 
     row = next(row for row in rows if row.ok)
     better = replace(row, seed=1, best_known_score=2 * row.score - row.baseline_score)

@@ -6,7 +6,7 @@ import pytest
 from uav_corridor_benchmarks import AgentSpec, get_suite, get_task
 from uav_corridor_benchmarks.cli.task_options import named_tasks
 from uav_corridor_benchmarks.harness.jobs import plan_jobs
-from uav_corridor_benchmarks.tasks import Task, fresh_suite, is_town, names_in, suite_of
+from uav_corridor_benchmarks.tasks import Task, fresh_suite, groups_of, names_in, suite_of
 from uav_corridor_env import InputError
 
 # Of each task's contents at version 1. Any change needs a new version.
@@ -32,7 +32,7 @@ def test_the_records_have_the_limits_and_do_not_tell_the_errors(index, visits):
 
 def test_a_suite_has_towns_and_cities_under_each_limit():
     names = names_in("fresh:any")
-    kinds = Counter((is_town(name), fresh_suite.outline(name)[1]) for name in names)
+    kinds = Counter(("Towns" in groups_of(name), fresh_suite.outline(name)[1]) for name in names)
     assert kinds == {(t, visits): 6 if t else 2 for t in (True, False) for visits in (None, 2, 0)}
     assert {*map(suite_of, names)} == {"fresh:any"}
 
