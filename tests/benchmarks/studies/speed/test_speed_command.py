@@ -155,7 +155,8 @@ def test_another_checkout_is_what_runs_and_its_failure_loses_nothing_of_ours(tmp
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the gauge is Linux's")
 def test_memory_that_processes_share_counts_once():
-    script = "import os, sys; data = b'x' * 10**8; print(os.fork(), flush=True); sys.stdin.read()"
+    # One write each, or the two processes' lines may mix.
+    script = "import os; data = b'x' * 10**8; os.write(1, b'%d\\n' % os.fork()); os.read(0, 1)"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", script], **pipes) as parent:
         child = max(int(parent.stdout.readline()) for _ in range(2))
