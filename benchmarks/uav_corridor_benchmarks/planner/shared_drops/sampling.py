@@ -8,8 +8,8 @@ from uav_corridor_benchmarks.planner.shared_drops.compiled import simulate_plans
 from uav_corridor_env import Configuration, Sample, Simulator
 from uav_corridor_env.simulation.kernel.sinr import OUTPUT_ROWS
 from uav_corridor_env.simulation.legal import settings_of
+from uav_corridor_env.simulation.simulator import _CHUNK_USERS
 
-_CHUNK_USERS = 250_000  # as in `Simulator.samples`, so that sums over chunks have the same bits
 _MOST_PLANS, _MOST_USERS = 16, 30_000_000  # in a group: more would cost memory, and save little
 
 
@@ -28,6 +28,7 @@ def samples_of(
     cells = np.broadcast_to(np.arange(scenario.n_bs), (len(plans), scenario.n_bs))
     rows = np.stack([cells, settings[:, 0], settings[:, 1]], axis=-1).reshape(-1, 3)
     distinct, numbers = np.unique(rows, axis=0, return_inverse=True)
+    # As in `Simulator.samples`, so that sums over chunks have the same bits.
     chunk = max(1, _CHUNK_USERS // scenario.n_users)
     for first in range(0, drops, chunk):
         count = min(chunk, drops - first)
